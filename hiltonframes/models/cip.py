@@ -1,0 +1,98 @@
+"""The celestial intermediate pole and the origins on its equator, for each precession-nutation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .bias import D_ALPHA_0, ETA_0, XI_0
+from .constants import DAYS_PER_CENTURY
+from .developments import GST_2000, GST_2006, S_2000, S_2006, XY_2000, XY_2006, Development
+from .dual import Array, Centuries, Radians, Real, arctan2
+from .nutation import nutation_2000a, nutation_2000b, nutation_2006, nutation_rotation
+from .piecewise import Piecewise
+from .precession import PRECESSION_2000, PRECESSION_2006, Precession
+from .rotations import Rotation, rotation_x, rotation_z, tilt
+from .vectors import Z_AXIS
+
+# Enough for the shortest nutation, 3.5 days, to within 0.001 µas.
+_PIECE_DAYS, _PIECE_NODES = 16.0, 24
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A precession-nutation model. Without `xy_series`, its pole comes from N P B."""
+
+    name: str
+    precession: Precession
+    nutation: Callable[[Array], Array]
+    s_series: Development
+    gst_series: Development
+    xy_series: Development | None = None
+
+    @cached_property
+    def pole(self) -> Piecewise:
+        """X, Y and s, from days of TT since J2000.0."""
+        return _in_pieces(self.pole_from_series)
+
+    @cached_property
+    def nutation_angles(self) -> Piecewise:
+        """Δψ and Δε, from days of TT since J2000.0."""
+        return _in_pieces(self.nutation)
+
+    def pole_from_series(self, t: Array) -> Array:
+        """Return X, Y and s as three rows."""
+        if self.xy_series is None:
+            x, y, _ = self.to_true_of_date(t, *self.nutation(t)).inverse().apply(Z_AXIS)
+        else:
+            x, y = self.xy_series(t)
+        return np.array([x, y, self.s_series(t)[0] - x * y / 2])
+
+    def to_true_of_date(self, t: Centuries, dpsi: Radians, deps: Radians) -> Rotation:
+        """Return N P B (Capitaine et al. 2003, eq. 14)."""
+        nutation = nutation_rotation(self.precession.epsilon_a(t), dpsi, deps)
+        return nutation @ self.precession.with_bias(t)
+
+    def equation_of_origins(self, t: Centuries, to_intermediate: Rotation) -> Radians:
+        """Return ERA − GST: the intermediate right ascension of the ecliptic's ascending node."""
+        to_ecliptic = rotation_x(self.precession.epsilon_a(t)) @ self.precession.with_bias(t)
+        ecliptic_pole = to_intermediate.apply(to_ecliptic.inverse().apply(Z_AXIS))
+        return arctan2(ecliptic_pole.x, -ecliptic_pole.y)
+
+    def equation_of_equinoxes(self, t: Array, dpsi: Array) -> Array:
+        """Return Δψ cos εA plus the complementary terms (eq. 35)."""
+        angle: Array = dpsi * np.cos(self.precession.epsilon_a(t)) + self.gst_series.periodic(t)[0]
+        return angle
+
+
+def _in_pieces(function: Callable[[Array], Array]) -> Piecewise:
+    return Piecewise(lambda days: function(days / DAYS_PER_CENTURY), _PIECE_DAYS, _PIECE_NODES)
+
+
+def intermediate_rotation(x: Real, y: Real, s: Radians) -> Rotation:
+    """Return the rotation from the GCRS to the CIRS (eq. 10, transposed)."""
+    return rotation_z(-s) @ tilt(x, y)
+
+
+def pole_from_angles(p: Precession, t: Array, dpsi: Array, deps: Array) -> tuple[Array, Array]:
+    """Return X and Y from the precession and nutation angles (eqs. 18 to 22)."""
+    epsilon_0, epsilon_a, omega_a, chi_a = p.epsilon_a(0.0), p.epsilon_a(t), p.omega_a(t), p.chi_a(t)
+    dpsi_1 = (dpsi * np.sin(epsilon_a) * np.cos(chi_a) - deps * np.sin(chi_a)) / np.sin(omega_a)
+    deps_1 = dpsi * np.sin(epsilon_a) * np.sin(chi_a) + deps * np.cos(chi_a)
+    omega, psi = omega_a + deps_1, p.psi_a(t) + dpsi_1
+    x = np.sin(omega) * np.sin(psi)
+    y = -np.sin(epsilon_0) * np.cos(omega) + np.cos(epsilon_0) * np.sin(omega) * np.cos(psi)
+    return x + XI_0 - D_ALPHA_0 * y, y + ETA_0 + D_ALPHA_0 * x
+
+
+MODELS = {
+    model.name: model
+    for model in (
+        Model("2006", PRECESSION_2006, nutation_2006, S_2006, GST_2006),
+        Model("2000A", PRECESSION_2000, nutation_2000a, S_2000, GST_2000),
+        Model("2000B", PRECESSION_2000, nutation_2000b, S_2000, GST_2000),
+        Model("2006-xy", PRECESSION_2006, nutation_2006, S_2006, GST_2006, XY_2006),
+        Model("2000A-xy", PRECESSION_2000, nutation_2000a, S_2000, GST_2000, XY_2000),
+    )
+}

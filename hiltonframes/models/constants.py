@@ -1,0 +1,19 @@
+"""Units and physical constants."""
+
+import math
+
+TURN = 2 * math.pi
+ARCSEC = TURN / 1_296_000
+MAS = 1e-3 * ARCSEC
+MICROARCSEC = 1e-6 * ARCSEC
+
+DAY = 86_400.0
+DAYS_PER_YEAR = 365.25
+DAYS_PER_CENTURY = 36_525.0
+J2000_JD = 2_451_545.0
+J2000_MJD = 51_544.5
+
+SPEED_OF_LIGHT = 299_792_458.0
+# 2GM/c², with the TDB-compatible GM of the IAU 2009 system of constants.
+SUN_SCHWARZSCHILD_RADIUS = 2 * 1.327_124_400_41e20 / SPEED_OF_LIGHT**2
+SUN_RADIUS = 6.957e8

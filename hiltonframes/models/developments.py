@@ -1,0 +1,57 @@
+"""The IERS's developments of X, Y, s and sidereal time: a polynomial plus a Poisson series."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .arguments import fundamental_arguments, powers_of
+from .constants import ARCSEC, MICROARCSEC
+from .dual import Array
+from .series import PoissonSeries, Terms, read_polynomial, read_table
+
+
+@dataclass(frozen=True)
+class Development:
+    """One or more tables of the form of eq. (16), read when first used."""
+
+    tables: tuple[str, ...]
+    polynomial_unit: float = MICROARCSEC
+
+    def __call__(self, t: Array) -> Array:
+        """Return a row for each table."""
+        total: Array = self.secular(t) + self.periodic(t)
+        return total
+
+    def secular(self, t: Array) -> Array:
+        """Return the polynomial part."""
+        powers = powers_of(t, self._polynomials.shape[1])
+        part: Array = self._polynomials @ powers
+        return part
+
+    def periodic(self, t: Array) -> Array:
+        """Return the sum of the series."""
+        return self._series(fundamental_arguments(t), t)
+
+    @cached_property
+    def _polynomials(self) -> Array:
+        return np.array([read_polynomial(name) for name in self.tables]) * self.polynomial_unit
+
+    @cached_property
+    def _series(self) -> PoissonSeries:
+        return PoissonSeries(
+            *(
+                [Terms(table[:14], *table[15:] * MICROARCSEC, power=table[14])]
+                for table in map(read_table, self.tables)
+            )
+        )
+
+
+XY_2000 = Development(("x_2000", "y_2000"))
+XY_2006 = Development(("x_2006", "y_2006"))
+#: s + XY/2.
+S_2000 = Development(("s_2000",))
+S_2006 = Development(("s_2006",))
+#: GMST − ERA in the polynomial, and the complementary terms in the series (eq. 35).
+GST_2000 = Development(("gst_2000",), ARCSEC)
+GST_2006 = Development(("gst_2006",), ARCSEC)

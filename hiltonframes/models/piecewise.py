@@ -1,0 +1,89 @@
+"""Chebyshev pieces on a fixed grid: the one fast path for every smooth function of time."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from .constants import DAY
+from .dual import Array, Dual, Real, value_of
+
+
+class Piecewise:
+    """A smooth function of time, evaluated through polynomials wherever that is cheaper.
+
+    `function` takes a row of days and returns a row for each quantity. The grid is fixed, so a
+    piece does not depend on which epochs asked for it. Rates always come from the pieces.
+    """
+
+    def __init__(self, function: Callable[[Array], Array], length_days: float, nodes: int) -> None:
+        self._function = function
+        self._length_days = length_days
+        self._nodes = chebyshev.chebpts1(nodes)
+        self._fit = np.linalg.inv(chebyshev.chebvander(self._nodes, nodes - 1)).T
+        per_second = 2 / (length_days * DAY)
+        self._differentiate = np.pad(chebyshev.chebder(np.eye(nodes), scl=per_second), [(0, 1), (0, 0)])
+        # Blocks arrive in order of time, so the last fit is the only one worth keeping.
+        # It is replaced in one assignment, which is safe under threads.
+        self._last: tuple[Array, Array] | None = None
+
+    def __call__(self, days: Real) -> list[Real]:
+        """Return each quantity with the shape of `days`, and with its rate if `days` has one."""
+        shape = np.shape(value_of(days))
+        flat = np.ravel(value_of(days))
+        place = flat / self._length_days
+        piece = np.floor(place)
+        pieces, which = _distinct(piece)
+
+        moving = isinstance(days, Dual)
+        if flat.size == 0 or (not moving and flat.size <= pieces.size * self._nodes.size):
+            values = self._function(flat)
+            return list(values.reshape(len(values), *shape))
+
+        coefficients = self._coefficients(pieces)
+        count = coefficients.shape[1]
+        if moving:
+            coefficients = np.hstack([coefficients, coefficients @ self._differentiate.T])
+        basis = _chebyshev_basis(2 * (place - piece) - 1, self._nodes.size)
+        if pieces.size == 1:
+            rows = coefficients[0] @ basis
+        else:
+            rows = np.einsum("eqn,en->qe", coefficients[which], basis.T.copy(), order="C")
+        rows = rows.reshape(len(rows), *shape)
+        return list(map(Dual, rows[:count], rows[count:])) if moving else list(rows)
+
+    def _coefficients(self, pieces: Array) -> Array:
+        """Return coefficients with shape (pieces, quantities, nodes)."""
+        last = self._last
+        if last is not None:
+            known, coefficients = last
+            place = np.minimum(np.searchsorted(known, pieces), known.size - 1)
+            if np.array_equal(known[place], pieces):
+                reused: Array = coefficients[place]
+                return reused
+
+        days = (pieces[:, np.newaxis] + (self._nodes + 1) / 2) * self._length_days
+        values = self._function(days.ravel()).reshape(-1, *days.shape).swapaxes(0, 1)
+        # Fitting the departures from one node keeps a large constant out of the rounding.
+        fitted: Array = (values - values[..., :1]) @ self._fit
+        fitted[..., 0] += values[..., 0]
+        self._last = pieces, fitted
+        return fitted
+
+
+def _distinct(piece: Array) -> tuple[Array, Array]:
+    """Return the distinct pieces in order, and each epoch's place among them."""
+    if (piece == piece[:1]).all():
+        return piece[:1], np.zeros(1, dtype=int)
+    return np.unique(piece, return_inverse=True)
+
+
+def _chebyshev_basis(x: Array, count: int) -> Array:
+    """Return T₀(x), T₁(x), … as rows; `chebvander` takes twice as long, for its temporaries."""
+    basis = np.empty((count, x.size))
+    basis[0], basis[1] = 1.0, x
+    twice = 2 * x
+    for n in range(2, count):
+        np.multiply(twice, basis[n - 1], out=basis[n])
+        basis[n] -= basis[n - 2]
+    return basis

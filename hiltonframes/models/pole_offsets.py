@@ -1,0 +1,44 @@
+"""Celestial pole offsets: between (dX, dY) and (dψ, dε), after Kaplan (2003)."""
+
+import numpy as np
+
+from .cip import Model
+from .constants import ARCSEC, DAYS_PER_CENTURY
+from .dual import Array
+from .vectors import Vector
+
+
+def offsets_to_nutation(
+    model: Model, days: Array, dx: Array, dy: Array, method: int
+) -> tuple[Array, Array]:
+    """Return dψ and dε by one of the four procedures of Kaplan's section 3, best first."""
+    t = days / DAYS_PER_CENTURY
+    precession = model.precession
+    sin_epsilon = np.sin(precession.epsilon_a(t))
+    if method == 4:
+        f = precession.psi_a(t) * np.cos(precession.epsilon_a(0.0)) - precession.chi_a(t)
+        return (dx - f * dy) / ((1 + f * f) * sin_epsilon), (f * dx + dy) / (1 + f * f)  # eq. (3)
+
+    if method == 1:
+        x, y, _ = model.pole(days)
+        # Eq. (6), with the difference of the two roots rearranged so that it keeps its digits.
+        both_z = np.sqrt(1 - x * x - y * y) + np.sqrt(1 - (x + dx) ** 2 - (y + dy) ** 2)
+        dz = -((2 * x + dx) * dx + (2 * y + dy) * dy) / both_z
+    elif method == 2:
+        x = 2004.19 * ARCSEC * t
+        dz = -(x + x**3 / 2) * dx  # eq. (9)
+    else:
+        dz = 0.0
+    of_date = precession.with_bias(t).apply(Vector(dx, dy, dz))  # eq. (7)
+    return of_date.x / sin_epsilon, of_date.y  # eq. (8)
+
+
+def nutation_to_offsets(
+    model: Model, days: Array, dpsi: Array, deps: Array, method: int
+) -> tuple[Array, Array]:
+    """Return dX and dY: the inverse of `offsets_to_nutation`, which is linear in small offsets."""
+    step = np.array(1e-3 * ARCSEC)
+    a, c = offsets_to_nutation(model, days, step, 0 * step, method)
+    b, d = offsets_to_nutation(model, days, 0 * step, step, method)
+    scale = step / (a * d - b * c)
+    return (d * dpsi - b * deps) * scale, (a * deps - c * dpsi) * scale

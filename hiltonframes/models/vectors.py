@@ -1,0 +1,57 @@
+"""Three-vectors whose components broadcast on their own, and may carry rates."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from .dual import Real, sqrt
+
+
+@dataclass(slots=True)
+class Vector:
+    """A vector, or an array of them."""
+
+    x: Real
+    y: Real
+    z: Real
+
+    def __iter__(self) -> Iterator[Real]:
+        return iter((self.x, self.y, self.z))
+
+    def __neg__(self) -> "Vector":
+        return Vector(-self.x, -self.y, -self.z)
+
+    def __add__(self, other: "Vector") -> "Vector":
+        return Vector(self.x + other.x, self.y + other.y, self.z + other.z)
+
+    def __sub__(self, other: "Vector") -> "Vector":
+        return Vector(self.x - other.x, self.y - other.y, self.z - other.z)
+
+    def __mul__(self, factor: Real) -> "Vector":
+        return Vector(self.x * factor, self.y * factor, self.z * factor)
+
+    def dot(self, other: "Vector") -> Real:
+        """Return the scalar product."""
+        return self.x * other.x + self.y * other.y + self.z * other.z
+
+    def cross(self, other: "Vector") -> "Vector":
+        """Return the vector product."""
+        return Vector(
+            self.y * other.z - self.z * other.y,
+            self.z * other.x - self.x * other.z,
+            self.x * other.y - self.y * other.x,
+        )
+
+    def norm(self) -> Real:
+        """Return the length."""
+        return sqrt(self.dot(self))
+
+    def unit(self) -> "Vector":
+        """Return the vector of length one in this direction."""
+        return self * (1 / self.norm())
+
+    def map(self, function: Callable[[Real], Real]) -> "Vector":
+        """Apply a function to each component."""
+        return Vector(function(self.x), function(self.y), function(self.z))
+
+
+Z_AXIS = Vector(0.0, 0.0, 1.0)

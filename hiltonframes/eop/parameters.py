@@ -1,0 +1,317 @@
+"""The public face of Earth orientation: `EOP` and its values."""
+
+import os
+from dataclasses import dataclass, fields
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.time import Time
+from astropy.utils.masked import Masked
+
+from hiltonframes.models.blocks import Block, in_blocks
+from hiltonframes.models.dual import Array, Real
+
+from . import notation, sources
+from .errors import EOPError
+from .orientation import FixedOrientation, Orientation, TableOrientation, days_of
+from .table import POINTS
+from .timescales import Instants, in_tt, tt_minus_utc, usable_times
+
+ACCEPTED = (
+    'eop accepts "iers", "zero", "astropy", the path of an Earth orientation file, '
+    "or an EOP or its string"
+)
+# Each fixed value's unit in the string, and its limit. UT1 − UTC may hold ΔT for ancient dates.
+_FIXED = {
+    "xp": (u.arcsec, 60.0),
+    "yp": (u.arcsec, 60.0),
+    "ut1_utc": (u.s, 1e5),
+    "dx": (u.mas, 1e3),
+    "dy": (u.mas, 1e3),
+    "lod": (u.ms, 1e3),
+}
+_CHOICES: dict[str, tuple[Any, ...]] = {
+    "pole_offsets": (True, False),
+    "tides": (True, False),
+    "libration": (True, False),
+    "interpolation": tuple(POINTS),
+    "outside": ("warn", "raise", "ignore"),
+}
+
+
+@dataclass(frozen=True)
+class EOPValues:
+    """Earth orientation at some times, as `EOP.at` returns it."""
+
+    #: The pole's x in the ITRS.
+    xp: u.Quantity
+    #: The pole's y in the ITRS, positive toward 90° west.
+    yp: u.Quantity
+    #: UT1 − UTC.
+    ut1_utc: u.Quantity
+    #: The observed celestial pole's offset from the model's X.
+    dx: u.Quantity
+    #: The observed celestial pole's offset from the model's Y.
+    dy: u.Quantity
+    #: The excess of the length of day over 86400 s.
+    lod: u.Quantity
+    #: "final", "rapid", "predicted" or "outside"; "fixed" for `EOP.fixed`.
+    status: Any
+    #: Whether `dx` and `dy` come from data, and are not just zero.
+    has_pole_offsets: Any
+
+
+@dataclass(frozen=True, repr=False)
+class EOP:
+    """A choice of Earth orientation parameters, for the ``eop`` attribute of a frame.
+
+    Make one with `EOP.table`, `EOP.fixed` or `EOP.parse`. It holds no data: its string says all
+    there is to say, and is what frames and saved tables keep.
+
+    Examples
+    --------
+    >>> import hiltonframes as hf
+    >>> print(hf.EOP.table(tides=False))
+    table(tides=False)
+    >>> hf.EOP.parse("IERS") == hf.EOP.table()
+    True
+    """
+
+    #: None for astropy-iers-data's files, "astropy", or an absolute path.
+    source: str | None = None
+    #: Whether dX and dY are applied.
+    pole_offsets: bool = True
+    #: Whether ocean tides are added.
+    tides: bool = True
+    #: Whether libration is added.
+    libration: bool = True
+    #: "lagrange" or "linear".
+    interpolation: str = "lagrange"
+    #: "warn", "raise" or "ignore".
+    outside: str = "warn"
+    _values: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            given = getattr(self, name)
+            choice = next((c for c in choices if str(c).lower() == str(given).lower()), None)
+            if choice is None:
+                raise EOPError(f"{name} must be {' or '.join(map(repr, choices))}, not {given!r}")
+            object.__setattr__(self, name, choice)
+
+    @classmethod
+    def fixed(
+        cls,
+        *,
+        xp: u.Quantity = 0 * u.arcsec,
+        yp: u.Quantity = 0 * u.arcsec,
+        ut1_utc: u.Quantity = 0 * u.s,
+        dx: u.Quantity = 0 * u.mas,
+        dy: u.Quantity = 0 * u.mas,
+        lod: u.Quantity = 0 * u.ms,
+    ) -> "EOP":
+        """Use these values at every time, with nothing added.
+
+        Parameters
+        ----------
+        xp, yp : `~astropy.units.Quantity`
+            The pole in the ITRS, as angles.
+        ut1_utc : `~astropy.units.Quantity`
+            UT1 − UTC.
+        dx, dy : `~astropy.units.Quantity`
+            The celestial pole offsets, as angles.
+        lod : `~astropy.units.Quantity`
+            The excess length of day. It changes velocities only.
+
+        Examples
+        --------
+        >>> import astropy.units as u, hiltonframes as hf
+        >>> print(hf.EOP.fixed(xp=0.25 * u.arcsec, ut1_utc=-0.35 * u.s))
+        fixed(xp=0.25 arcsec, ut1_utc=-0.35 s)
+        """
+        given = zip(_FIXED.items(), (xp, yp, ut1_utc, dx, dy, lod), strict=True)
+        try:
+            values = [notation.scalar_in(unit, name, q, limit) for (name, (unit, limit)), q in given]
+        except ValueError as error:
+            raise EOPError(str(error)) from None
+        return cls(_values=tuple(values))
+
+    @classmethod
+    def table(
+        cls,
+        source: str | os.PathLike[str] | None = None,
+        *,
+        pole_offsets: bool = True,
+        tides: bool = True,
+        libration: bool = True,
+        interpolation: str = "lagrange",
+        outside: str = "warn",
+    ) -> "EOP":
+        """Interpolate a daily table, and add the sub-daily terms.
+
+        Parameters
+        ----------
+        source : None, "astropy" or path
+            None is astropy-iers-data's C04 series, continued by its finals2000A. "astropy" is
+            astropy's active table, which astropy may download. A file is read at once, and again
+            whenever it has changed.
+        pole_offsets : bool
+            Apply the observed dX and dY.
+        tides, libration : bool
+            Add the ocean tides, and the libration, in the pole and UT1.
+        interpolation : {"lagrange", "linear"}
+            Through four rows, as the IERS recommends, or through two, as astropy does.
+        outside : {"warn", "raise", "ignore"}
+            What to do at a time outside the table, where the nearest UT1 − UTC and a mean pole
+            are used.
+
+        Raises
+        ------
+        EOPError
+            If the file cannot be read, with its name, the line and the cause.
+
+        Examples
+        --------
+        >>> import hiltonframes as hf
+        >>> print(hf.EOP.table(interpolation="linear", outside="raise"))
+        table(interpolation=linear, outside=raise)
+        """
+        eop = cls(_source(source), pole_offsets, tides, libration, interpolation, outside)
+        if eop.source is not None and eop.source != "astropy":
+            sources.file_table(eop.source)
+        return eop
+
+    @classmethod
+    def parse(cls, value: "EOP | str | os.PathLike[str] | None") -> "EOP":
+        """Return the `EOP` that a value of the ``eop`` attribute stands for.
+
+        A bare path is read at once. The string ``table(source=...)`` is read only when it is
+        needed, so that a saved table opens on a machine that lacks the file.
+
+        Examples
+        --------
+        >>> import hiltonframes as hf
+        >>> hf.EOP.parse("fixed(dx=0.3 mas)")
+        EOP.parse('fixed(dx=0.3 mas)')
+        """
+        if isinstance(value, EOP):
+            return value
+        if value is None or isinstance(value, str):
+            eop = _read("iers" if value is None else value)
+            if eop is not None:
+                return eop
+        try:
+            if isinstance(value, str | os.PathLike) and Path(sources.absolute_path(value)).exists():
+                return cls.table(Path(value))
+        except OSError:
+            pass
+        raise EOPError(f"{str(value)[:300]!r} is not a known name or an existing file: {ACCEPTED}.")
+
+    def at(self, time: Time) -> EOPValues:
+        """Return the Earth's orientation at some times.
+
+        Examples
+        --------
+        >>> import hiltonframes as hf
+        >>> from astropy.time import Time
+        >>> values = hf.EOP.table(tides=False, libration=False).at(Time("1965-01-01"))
+        >>> print(f"{values.ut1_utc:.7f}", values.status, values.has_pole_offsets)
+        -0.0182914 s final False
+        """
+        shape = Time(time).shape
+        time, mask = usable_times(Time(time))
+        orientation = self.orientation(time)
+        instants = orientation.from_ut1(time) if time.scale == "ut1" else in_tt(time)
+        if mask is None or not mask.all():
+            orientation.check(instants, ("pole", "offsets"))
+
+        def compute(block: Block) -> list[Real]:
+            part = Instants(block.take(instants.day), block.take(instants.fraction))
+            xp, yp, lag = orientation.pole_and_ut1(part, False)
+            offsets = orientation.pole_offsets(part, False)
+            return [xp, yp, lag + tt_minus_utc(part), *offsets, *orientation.report(part)]
+
+        columns: list[Array] = in_blocks(lambda _: compute, days_of(instants), shape)
+        numbers = [
+            (column * (u.s if unit.is_equivalent(u.s) else u.rad)).to(unit)
+            for column, (unit, _) in zip(columns, _FIXED.values(), strict=False)
+        ]
+        values = [*numbers, *(column[()] for column in columns[6:])]
+        return EOPValues(*(value if mask is None else Masked(value, mask=mask) for value in values))
+
+    def orientation(self, time: Time) -> Orientation:
+        """Load the data for use at `time`. Frames call this; `EOP.at` is the way to see values."""
+        if self._values is not None:
+            numbers = (value * _SI[unit] for value, (unit, _) in zip(self._values, _FIXED.values(), strict=True))
+            return FixedOrientation(str(self), *numbers)
+        if self.source is None:
+            table = sources.default_table()
+        elif self.source == "astropy":
+            table = sources.astropy_table(float(np.max(time.jd1 + time.jd2)) if time.size else None)
+        else:
+            table = sources.file_table(self.source)
+        switches = (getattr(self, name) for name in _CHOICES)
+        return TableOrientation(table.name, table, *switches)
+
+    def __str__(self) -> str:
+        if self._values is not None:
+            given = zip(_FIXED.items(), self._values, strict=True)
+            values = {name: notation.write_quantity(v, unit) for (name, (unit, _)), v in given if v}
+            return notation.write_call("fixed", values) if values else "zero"
+        changed = {
+            field.name: str(getattr(self, field.name))
+            for field in fields(self)
+            if getattr(self, field.name) != field.default
+        }
+        if self.source not in (None, "astropy"):
+            changed["source"] = notation.write_text(changed["source"])
+        elif changed.keys() <= {"source"}:
+            return self.source or "iers"
+        return notation.write_call("table", changed)
+
+    def __repr__(self) -> str:
+        return f"EOP.parse({str(self)!r})"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return EOP.parse, (str(self),)
+
+
+_SI = {unit: unit.si.scale for unit, _ in _FIXED.values()}
+
+
+def _source(source: str | os.PathLike[str] | None) -> str | None:
+    if source is None or (isinstance(source, str) and source.lower() == "iers"):
+        return None
+    if isinstance(source, str) and source.lower() == "astropy":
+        return "astropy"
+    if not isinstance(source, str | os.PathLike):
+        raise EOPError(f'source must be None, "astropy" or a path, not {type(source).__name__}')
+    return sources.absolute_path(source)
+
+
+@lru_cache(maxsize=256)
+def _read(text: str) -> EOP | None:
+    """Read a name or a canonical string, touching no file; return None for anything else."""
+    name = text.strip().lower()
+    if name in ("iers", "astropy", "zero"):
+        return EOP.fixed() if name == "zero" else EOP(_source(name))
+    try:
+        if (arguments := notation.read_call(text, "fixed")) is not None:
+            _require_known(arguments, _FIXED)
+            return EOP.fixed(**{key: notation.read_quantity(q) for key, q in arguments.items()})
+        if (arguments := notation.read_call(text, "table")) is not None:
+            _require_known(arguments, ["source", *_CHOICES])
+            options: dict[str, Any] = {key: notation.read_text(v) for key, v in arguments.items()}
+            return EOP(**options | {"source": _source(options.get("source"))})
+    except ValueError as error:
+        raise EOPError(f"eop={text[:300]!r}: {error}. {ACCEPTED}.") from None
+    return None
+
+
+def _require_known(arguments: dict[str, str], known: Any) -> None:
+    for name in arguments:
+        if name not in known:
+            raise ValueError(f"{name} is not one of {', '.join(known)}")

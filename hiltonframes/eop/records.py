@@ -1,0 +1,174 @@
+"""The rows of an Earth orientation table, in one set of units, and what makes them believable."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hiltonframes.models.constants import ARCSEC, MAS
+from hiltonframes.models.dual import Array
+
+from .errors import RowError
+from .timescales import iso_date, utc_in_tt
+
+STATUSES = ("final", "rapid", "predicted", "outside")
+FINAL, RAPID, PREDICTED, OUTSIDE = range(4)
+#: 1984-01-01. Earlier tables hold zeros or extrapolations where dX and dY would be.
+FIRST_POLE_OFFSET_MJD = 45_700
+LONGEST_GAP_DAYS = 10
+
+# The columns of `Records.values`, each with the size that no real value reaches.
+_LIMITS = (
+    ("x", 1.0, ARCSEC, "arcsec"),
+    ("y", 1.0, ARCSEC, "arcsec"),
+    ("UT1-UTC", 1.0, 1.0, "s"),
+    ("LOD", 20.0, 1e-3, "ms"),
+    ("dX", 30.0, MAS, "mas"),
+    ("dY", 30.0, MAS, "mas"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """A column for each row of a table; NaN is a blank."""
+
+    line: Array
+    mjd: Array
+    status: Array
+    #: xp, yp, UT1 − UTC, LOD, dX and dY, in radians and seconds.
+    values: Array
+    #: The file's pole offsets are from the IAU 1980 nutation, and have been left out.
+    has_1980_offsets: bool = False
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Sequence[float]] | Array) -> "Records":
+        """Gather rows of line number, MJD, status and the six values."""
+        columns = np.array(rows, dtype=float).reshape(-1, 9).T
+        return cls(columns[0].astype(int), columns[1], columns[2].astype(int), columns[3:].copy())
+
+    @property
+    def has_rotation(self) -> Array:
+        """Which rows have the pole and UT1."""
+        return np.asarray(~np.isnan(self.values[:3]).any(axis=0))
+
+    @property
+    def has_offsets(self) -> Array:
+        """Which rows have dX and dY."""
+        return np.asarray(~np.isnan(self.values[4:]).any(axis=0) & (self.mjd >= FIRST_POLE_OFFSET_MJD))
+
+    def scaled(self, pole: float, ut1: float, lod: float, offsets: float) -> "Records":
+        """Convert from the file's units, each given in radians or seconds."""
+        units = np.array([pole, pole, ut1, lod, offsets, offsets])
+        return replace(self, values=self.values * units[:, np.newaxis])
+
+    def without_1980_offsets(self) -> "Records":
+        """Blank the offsets: dψ and dε from the IAU 1980 nutation are not dX and dY."""
+        values = self.values.copy()
+        values[4:] = np.nan
+        return replace(self, values=values, has_1980_offsets=True)
+
+    def continued_by(self, later: "Records") -> "Records":
+        """Append the rows of another table that follow this one's last."""
+        new = later.mjd > self.mjd[-1]
+        names = ("line", "mjd", "status", "values")
+        line, mjd, status, values = (
+            np.concatenate([getattr(self, name), getattr(later, name)[..., new]], axis=-1)
+            for name in names
+        )
+        return Records(line, mjd, status, values)
+
+    def check(self) -> None:
+        """Refuse dates out of order, impossible values, holes and unknown leap seconds."""
+        self._refuse(~((self.mjd > 15_020) & (self.mjd < 124_593)), "MJD {mjd} is not a date in 1900-2200")
+        self._refuse(
+            np.diff(self.mjd, prepend=0) <= 0,
+            "the dates are out of order or repeated: {date} is not later than the row before",
+        )
+        for index, (name, limit, unit, unit_name) in enumerate(_LIMITS):
+            sizes = self.values[index] / unit
+            if name.startswith("d"):
+                sizes = np.where(self.has_offsets, sizes, 0.0)
+            impossible = np.abs(sizes) > limit
+            self._refuse(
+                impossible,
+                f"{name} = {sizes[impossible][:1].sum():g} {unit_name} is impossible: "
+                f"it is always within ±{limit:g} {unit_name}",
+            )
+
+        rows = np.flatnonzero(self.has_rotation)
+        if rows.size < 2:
+            raise RowError(f"interpolation needs two rows with the pole and UT1; found {rows.size}")
+        within = (self.mjd > self.mjd[rows[0]]) & (self.mjd < self.mjd[rows[-1]])
+        self._refuse(within & ~self.has_rotation, "the row is cut, or lacks the pole or UT1")
+        for present, what in ((self.has_rotation, "data"), (self.has_offsets, "dX and dY")):
+            self._refuse(
+                self._steps(self.mjd, present) > LONGEST_GAP_DAYS,
+                f"more than {LONGEST_GAP_DAYS} days of {what} are missing before {{date}}",
+            )
+        ut1_minus_tt = self.values[2] - utc_in_tt(self.mjd)[1]
+        self._refuse(
+            np.abs(self._steps(ut1_minus_tt, self.has_rotation)) > 0.5,
+            "UT1-UTC on {date} does not fit astropy's leap seconds: the value is wrong, "
+            "or astropy-iers-data needs updating",
+        )
+
+    @staticmethod
+    def _steps(column: Array, present: Array) -> Array:
+        """Return each present row's change from the present row before it."""
+        steps = np.zeros(column.size)
+        steps[np.flatnonzero(present)[1:]] = np.diff(column[present])
+        return steps
+
+    def _refuse(self, faulty: Array, cause: str) -> None:
+        if faulty.any():
+            row = np.argmax(faulty)
+            mjd = self.mjd[row]
+            date = iso_date(mjd) if 0 < mjd < 1e6 else ""
+            raise RowError(cause.format(mjd=f"{mjd:g}", date=date), int(self.line[row]))
+
+
+def number(field: str, line: int) -> float:
+    """Read one field, with a point or a decimal comma; a blank is NaN."""
+    field = field.strip()
+    if not field:
+        return math.nan
+    try:
+        value = float(field.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value) or "_" in field:
+        raise RowError(f"the row is garbled: {field[:30]!r} is not a number", line)
+    return value
+
+
+def check_not_cut(fields: Sequence[str], before: Sequence[str], line: int) -> None:
+    """Refuse a short last row whose last number has fewer decimals than the one above it."""
+    place = len(fields) - 1
+    decimals = [len(row[place].strip().replace(",", ".").partition(".")[2]) for row in (fields, before)]
+    if fields[place].strip() and decimals[0] < decimals[1]:
+        raise RowError(f"the row is cut: it ends in the middle of a number, at {fields[place]!r}", line)
+
+
+def check_calendar(records: Records, year: Array, month: Array, day: Array) -> None:
+    """Refuse a row whose calendar date is not its MJD; only the year's last two digits count."""
+    dates = np.datetime64("1858-11-17") + np.clip(records.mjd, 0, 1e6).astype(int)
+    months = dates.astype("datetime64[M]")
+    agrees = (
+        ((months.astype(int) // 12 + 1970 - year) % 100 == 0)
+        & (months.astype(int) % 12 + 1 == month)
+        & ((dates - months).astype(int) + 1 == day)
+    )
+    if not agrees.all():
+        row = np.argmin(agrees)
+        raise RowError(
+            f"the row is garbled: its calendar date is not that of MJD {records.mjd[row]:g}",
+            int(records.line[row]),
+        )
+
+
+def typical_size(*columns: Array) -> float:
+    """Return the median length of a vector quantity, or zero if it is blank throughout."""
+    sizes = np.abs(np.hypot.reduce(columns, axis=0))
+    sizes = sizes[~np.isnan(sizes)]
+    return float(np.median(sizes)) if sizes.size else 0.0

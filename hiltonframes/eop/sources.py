@@ -1,0 +1,123 @@
+"""Where tables come from: astropy-iers-data, astropy's active table, or the user's file."""
+
+import os
+import re
+import stat
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+
+import astropy.units as u
+import astropy_iers_data
+import numpy as np
+from astropy.utils import iers
+
+from .errors import EOPError, RowError
+from .formats import read_records
+from .records import FINAL, PREDICTED, RAPID, Records
+from .table import Table
+from .text import read_lines
+
+# A file changed this recently could change again within one tick of the file system's clock.
+_SETTLING_SECONDS = 2.0
+_URL = re.compile(r"[a-zA-Z][a-zA-Z0-9+.-]+:/")
+
+
+def absolute_path(source: str | os.PathLike[str]) -> str:
+    """Return the path that names the same file from any folder; refuse a URL."""
+    text = os.fspath(source)
+    if _URL.match(text):
+        raise EOPError(f"{text}: this is a URL, and nothing is downloaded. Save it and give its path.")
+    return str(Path(os.path.expanduser(text)).absolute())  # noqa: PTH111 (pathlib's raises)
+
+
+def default_table() -> Table:
+    """Return C04 from 1962, continued by finals2000A."""
+    files = astropy_iers_data.IERS_B_FILE, astropy_iers_data.IERS_A_FILE
+    return _bundled_table(*files, tuple(_signature(path) for path in files))
+
+
+def file_table(path: str) -> Table:
+    """Return a file's table, read again if the file has changed."""
+    signature = _signature(path)
+    settled = abs(time.time() - signature[-1] / 1e9) > _SETTLING_SECONDS
+    return (_file_table if settled else _file_table.__wrapped__)(path, signature)
+
+
+def astropy_table(latest_jd: float | None) -> Table:
+    """Return astropy's active table, once astropy has had its chance to download a newer one."""
+    active = iers.earth_orientation_table.get()
+    if latest_jd is not None:
+        try:
+            active.ut1_utc(latest_jd, 0.0, return_status=True)
+        except ValueError as error:
+            raise EOPError(f"astropy's Earth orientation table: {error}") from error
+
+    def column(name: str, unit: u.UnitBase) -> np.ndarray:
+        if name not in active.colnames:
+            return np.full(len(active), np.nan)
+        values = active[name]
+        plain = getattr(values, "unmasked", values).to_value(unit)
+        return np.where(getattr(values, "mask", False), np.nan, plain)
+
+    status = np.full(len(active), FINAL)
+    if "UT1Flag" in active.colnames:
+        status[active["UT1Flag"] == "I"] = RAPID
+        status[active["UT1Flag"] == "P"] = PREDICTED
+    units = {"PM_x": u.rad, "PM_y": u.rad, "UT1_UTC": u.s, "LOD": u.s, "dX_2000A": u.rad, "dY_2000A": u.rad}
+    values = [column(name, unit) for name, unit in units.items()]
+    rows = np.column_stack([np.arange(len(active)) + 1, column("MJD", u.day), status, *values])
+    # astropy refreshes its table in place, so only the content identifies it.
+    return _table_of_rows(rows.tobytes())
+
+
+@lru_cache(maxsize=1)
+def _bundled_table(c04_path: str, finals_path: str, signatures: object) -> Table:
+    with _naming(c04_path):
+        c04 = read_records(read_lines(Path(c04_path)))
+    with _naming(finals_path):
+        lines = read_lines(Path(finals_path))
+        last = f"{c04.mjd[-1]:8.2f}"
+        # Only the rows after C04's last are used, and the rest would take ten times as long.
+        start = next((index for index, line in enumerate(lines) if line[7:15] == last), 0)
+        records = c04.continued_by(read_records(lines[start:]))
+    name = f"astropy-iers-data {astropy_iers_data.__version__} (C04, then finals2000A)"
+    with _naming(name):
+        return Table(records, name, "Update it with: pip install --upgrade astropy-iers-data")
+
+
+@lru_cache(maxsize=8)
+def _file_table(path: str, signature: object) -> Table:
+    with _naming(path):
+        records = read_records(read_lines(Path(path)))
+        return Table(records, path, "Update it by fetching a newer file from the IERS.")
+
+
+@lru_cache(maxsize=1)
+def _table_of_rows(rows: bytes) -> Table:
+    name = "astropy's active table"
+    with _naming(name):
+        advice = "Update it by letting astropy download, or: pip install --upgrade astropy-iers-data"
+        return Table(Records.from_rows(np.frombuffer(rows)), name, advice)
+
+
+def _signature(path: str) -> tuple[int, ...]:
+    with _naming(path):
+        status = Path(path).stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise RowError("this is a folder or a device, not a file")
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    """Turn a fault in reading into an `EOPError` that names the file and the line."""
+    try:
+        yield
+    except RowError as error:
+        where = name if error.line is None else f"{name}, line {error.line}"
+        raise EOPError(f"{where}: {error}") from None
+    except OSError as error:
+        raise EOPError(f"{name}: {error.strerror}") from None

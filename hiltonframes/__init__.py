@@ -1,0 +1,73 @@
+"""IAU and IERS reference frames for astropy. Importing the package registers them."""
+
+from ._version import __version__
+from .analysis.compare import compare_biases
+from .analysis.explain import explain
+from .analysis.identify import BiasIdentification, identify_bias
+from .analysis.names import frame_from_name
+from .analysis.plot import plot_biases
+from .eop import EOP, EOPError, EOPValues, EOPWarning
+from .frames import edges as _edges
+from .frames import wcs as _wcs
+from .frames.bias import FrameBias
+from .frames.celestial import CIRS, EME2000, J2000Dynamical, MeanOfDate, TrueOfDate
+from .frames.local import AltAz, HADec
+from .frames.matrices import celestial_to_terrestrial_matrix, precession_matrix
+from .frames.observe import Observation, observe
+from .frames.quantities import (
+    cip,
+    cip_from_angles,
+    earth_rotation_angle,
+    equation_of_equinoxes,
+    equation_of_origins,
+    nutation,
+    nutation_amplitudes,
+    nutation_to_offsets,
+    offsets_to_nutation,
+    sidereal_time,
+)
+from .frames.rotation import FrameRotation, rotation
+from .frames.terrestrial import ITRS, TIRS
+
+__all__ = [
+    "CIRS",
+    "EME2000",
+    "EOP",
+    "ITRS",
+    "TIRS",
+    "AltAz",
+    "BiasIdentification",
+    "EOPError",
+    "EOPValues",
+    "EOPWarning",
+    "FrameBias",
+    "FrameRotation",
+    "HADec",
+    "J2000Dynamical",
+    "MeanOfDate",
+    "Observation",
+    "TrueOfDate",
+    "__version__",
+    "celestial_to_terrestrial_matrix",
+    "cip",
+    "cip_from_angles",
+    "compare_biases",
+    "earth_rotation_angle",
+    "equation_of_equinoxes",
+    "equation_of_origins",
+    "explain",
+    "frame_from_name",
+    "identify_bias",
+    "nutation",
+    "nutation_amplitudes",
+    "nutation_to_offsets",
+    "observe",
+    "offsets_to_nutation",
+    "plot_biases",
+    "precession_matrix",
+    "rotation",
+    "sidereal_time",
+]
+
+_edges.register()
+_wcs.register()

@@ -32,7 +32,12 @@ SERIES = {
     "x_2006": ("2010", "5.2a", "X of the CIP, IAU 2006", "microarcseconds"),
     "y_2006": ("2010", "5.2b", "Y of the CIP, IAU 2006", "microarcseconds"),
     "s_2006": ("2010", "5.2d", "s + XY/2, IAU 2006", "microarcseconds"),
-    "gst_2006": ("2010", "5.2e", "Sidereal time less ERA and dpsi cos(eps), IAU 2006", "arcseconds"),
+    "gst_2006": (
+        "2010",
+        "5.2e",
+        "Sidereal time less ERA and dpsi cos(eps), IAU 2006",
+        "arcseconds",
+    ),
 }
 POLE_COLUMNS = ["xp_sin", "xp_cos", "yp_sin", "yp_cos"]
 TIDES = {

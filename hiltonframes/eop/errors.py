@@ -12,7 +12,7 @@ class EOPError(ValueError):
     """Earth orientation data cannot be read, or do not cover a time."""
 
 
-class EOPWarning(AstropyWarning):
+class EOPWarning(AstropyWarning):  # type: ignore[misc]
     """A result rests on Earth orientation data that are missing or out of date."""
 
 

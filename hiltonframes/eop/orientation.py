@@ -147,7 +147,9 @@ class TableOrientation(Orientation):
         if column is not None:
             daily = self.table.rotation(self.interpolation)
             slope = -DAY * rate_of(daily(days_of(instants, True))[2])
-            lod = lod + np.where(column.covers(days) & daily.covers(days), column(days)[0] - slope, 0)
+            lod = lod + np.where(
+                column.covers(days) & daily.covers(days), column(days)[0] - slope, 0
+            )
         offsets = self.table.offsets(self.interpolation) if self.use_pole_offsets else None
         status = np.array(STATUSES)[self.table.status(days), ...]
         return lod, status, offsets is not None and offsets.covers(days)
@@ -173,7 +175,10 @@ class TableOrientation(Orientation):
             return
         now = now_days()
         age = now - table.predictions_start
-        if age > OLDEST_PREDICTION_DAYS and (inside & (days > table.predictions_start) & (days < now)).any():
+        if (
+            age > OLDEST_PREDICTION_DAYS
+            and (inside & (days > table.predictions_start) & (days < now)).any()
+        ):
             warn_caller(
                 EOPWarning(
                     f"A past date is served from a prediction that is {age:.0f} days old, in "

@@ -134,7 +134,9 @@ class EOP:
         """
         given = zip(_FIXED.items(), (xp, yp, ut1_utc, dx, dy, lod), strict=True)
         try:
-            values = [notation.scalar_in(unit, name, q, limit) for (name, (unit, limit)), q in given]
+            values = [
+                notation.scalar_in(unit, name, q, limit) for (name, (unit, limit)), q in given
+            ]
         except ValueError as error:
             raise EOPError(str(error)) from None
         return cls(_values=tuple(values))
@@ -242,15 +244,20 @@ class EOP:
         values = [*numbers, *(column[()] for column in columns[6:])]
         return EOPValues(*(value if mask is None else Masked(value, mask=mask) for value in values))
 
-    def orientation(self, time: Time) -> Orientation:
+    def orientation(self, time: Time | None) -> Orientation:
         """Load the data for use at `time`. Frames call this; `EOP.at` is the way to see values."""
         if self._values is not None:
-            numbers = (value * _SI[unit] for value, (unit, _) in zip(self._values, _FIXED.values(), strict=True))
+            numbers = (
+                value * _SI[unit]
+                for value, (unit, _) in zip(self._values, _FIXED.values(), strict=True)
+            )
             return FixedOrientation(str(self), *numbers)
         if self.source is None:
             table = sources.default_table()
         elif self.source == "astropy":
-            table = sources.astropy_table(float(np.max(time.jd1 + time.jd2)) if time.size else None)
+            table = sources.astropy_table(
+                np.max(time.jd1 + time.jd2) if time is not None and time.size else None
+            )
         else:
             table = sources.file_table(self.source)
         switches = (getattr(self, name) for name in _CHOICES)
@@ -305,7 +312,7 @@ def _read(text: str) -> EOP | None:
         if (arguments := notation.read_call(text, "table")) is not None:
             _require_known(arguments, ["source", *_CHOICES])
             options: dict[str, Any] = {key: notation.read_text(v) for key, v in arguments.items()}
-            return EOP(**options | {"source": _source(options.get("source"))})
+            return EOP(_source(options.pop("source", None)), **options)
     except ValueError as error:
         raise EOPError(f"eop={text[:300]!r}: {error}. {ACCEPTED}.") from None
     return None

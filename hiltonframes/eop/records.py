@@ -55,7 +55,9 @@ class Records:
     @property
     def has_offsets(self) -> Array:
         """Which rows have dX and dY."""
-        return np.asarray(~np.isnan(self.values[4:]).any(axis=0) & (self.mjd >= FIRST_POLE_OFFSET_MJD))
+        return np.asarray(
+            ~np.isnan(self.values[4:]).any(axis=0) & (self.mjd >= FIRST_POLE_OFFSET_MJD)
+        )
 
     def scaled(self, pole: float, ut1: float, lod: float, offsets: float) -> "Records":
         """Convert from the file's units, each given in radians or seconds."""
@@ -80,7 +82,9 @@ class Records:
 
     def check(self) -> None:
         """Refuse dates out of order, impossible values, holes and unknown leap seconds."""
-        self._refuse(~((self.mjd > 15_020) & (self.mjd < 124_593)), "MJD {mjd} is not a date in 1900-2200")
+        self._refuse(
+            ~((self.mjd > 15_020) & (self.mjd < 124_593)), "MJD {mjd} is not a date in 1900-2200"
+        )
         self._refuse(
             np.diff(self.mjd, prepend=0) <= 0,
             "the dates are out of order or repeated: {date} is not later than the row before",
@@ -145,9 +149,13 @@ def number(field: str, line: int) -> float:
 def check_not_cut(fields: Sequence[str], before: Sequence[str], line: int) -> None:
     """Refuse a short last row whose last number has fewer decimals than the one above it."""
     place = len(fields) - 1
-    decimals = [len(row[place].strip().replace(",", ".").partition(".")[2]) for row in (fields, before)]
+    decimals = [
+        len(row[place].strip().replace(",", ".").partition(".")[2]) for row in (fields, before)
+    ]
     if fields[place].strip() and decimals[0] < decimals[1]:
-        raise RowError(f"the row is cut: it ends in the middle of a number, at {fields[place]!r}", line)
+        raise RowError(
+            f"the row is cut: it ends in the middle of a number, at {fields[place]!r}", line
+        )
 
 
 def check_calendar(records: Records, year: Array, month: Array, day: Array) -> None:

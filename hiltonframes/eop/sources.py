@@ -29,7 +29,9 @@ def absolute_path(source: str | os.PathLike[str]) -> str:
     """Return the path that names the same file from any folder; refuse a URL."""
     text = os.fspath(source)
     if _URL.match(text):
-        raise EOPError(f"{text}: this is a URL, and nothing is downloaded. Save it and give its path.")
+        raise EOPError(
+            f"{text}: this is a URL, and nothing is downloaded. Save it and give its path."
+        )
     return str(Path(os.path.expanduser(text)).absolute())  # noqa: PTH111 (pathlib's raises)
 
 
@@ -66,7 +68,14 @@ def astropy_table(latest_jd: float | None) -> Table:
     if "UT1Flag" in active.colnames:
         status[active["UT1Flag"] == "I"] = RAPID
         status[active["UT1Flag"] == "P"] = PREDICTED
-    units = {"PM_x": u.rad, "PM_y": u.rad, "UT1_UTC": u.s, "LOD": u.s, "dX_2000A": u.rad, "dY_2000A": u.rad}
+    units = {
+        "PM_x": u.rad,
+        "PM_y": u.rad,
+        "UT1_UTC": u.s,
+        "LOD": u.s,
+        "dX_2000A": u.rad,
+        "dY_2000A": u.rad,
+    }
     values = [column(name, unit) for name, unit in units.items()]
     rows = np.column_stack([np.arange(len(active)) + 1, column("MJD", u.day), status, *values])
     # astropy refreshes its table in place, so only the content identifies it.
@@ -99,7 +108,9 @@ def _file_table(path: str, signature: object) -> Table:
 def _table_of_rows(rows: bytes) -> Table:
     name = "astropy's active table"
     with _naming(name):
-        advice = "Update it by letting astropy download, or: pip install --upgrade astropy-iers-data"
+        advice = (
+            "Update it by letting astropy download, or: pip install --upgrade astropy-iers-data"
+        )
         return Table(Records.from_rows(np.frombuffer(rows)), name, advice)
 
 

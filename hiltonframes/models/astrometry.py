@@ -17,7 +17,7 @@ def move_source(position: Vector, velocity: Vector, elapsed: Real, earth: Vector
 
     Light that reaches the Earth now crosses the barycentre up to 500 s earlier or later.
     """
-    return position + velocity * (elapsed + position.unit().dot(earth) / SPEED_OF_LIGHT)
+    return position + velocity.scaled(elapsed + position.unit().dot(earth) / SPEED_OF_LIGHT)
 
 
 def deflect(direction: Vector, distance: Real | None, from_sun: Vector) -> Vector:
@@ -26,16 +26,16 @@ def deflect(direction: Vector, distance: Real | None, from_sun: Vector) -> Vecto
     `from_sun` is the observer's heliocentric position; a `distance` of None is infinite.
     """
     sun_distance = from_sun.norm()
-    e = from_sun * (1 / sun_distance)
+    e = from_sun.scaled(1 / sun_distance)
     if distance is None:
         q = direction
     else:
-        source = direction * distance + from_sun
+        source = direction.scaled(distance) + from_sun
         # Shrinking q inside the Sun takes the deflection of its own centre smoothly to zero.
-        q = source * (1 / sqrt(at_least(source.dot(source), SUN_RADIUS**2)))
+        q = source.scaled(1 / sqrt(at_least(source.dot(source), SUN_RADIUS**2)))
     size = SUN_SCHWARZSCHILD_RADIUS / sun_distance / at_least(1 + q.dot(e), _DEFLECTION_FLOOR)
-    bend = e * direction.dot(q) - q * direction.dot(e)
-    return (direction + bend * size).unit()
+    bend = e.scaled(direction.dot(q)) - q.scaled(direction.dot(e))
+    return (direction + bend.scaled(size)).unit()
 
 
 def undeflect(deflected: Vector, distance: Real | None, from_sun: Vector) -> Vector:
@@ -52,13 +52,14 @@ def undeflect(deflected: Vector, distance: Real | None, from_sun: Vector) -> Vec
 
 def aberrate(direction: Vector, velocity: Vector) -> Vector:
     """Return the unit vector seen by a moving observer: a Lorentz boost, undone by −`velocity`."""
-    beta = velocity * (1 / SPEED_OF_LIGHT)
+    beta = velocity.scaled(1 / SPEED_OF_LIGHT)
     inverse_gamma = sqrt(1 - beta.dot(beta))
     along = direction.dot(beta)
     scale = 1 / (1 + along)
-    return direction * (inverse_gamma * scale) + beta * ((1 + along / (1 + inverse_gamma)) * scale)
+    boost = beta.scaled((1 + along / (1 + inverse_gamma)) * scale)
+    return direction.scaled(inverse_gamma * scale) + boost
 
 
 def local_velocity(velocity: Vector, from_sun: Vector) -> Vector:
     """Scale a barycentric velocity by 1 + 2U/c², as clocks and rulers near the Sun measure it."""
-    return velocity * (1 + SUN_SCHWARZSCHILD_RADIUS / from_sun.norm())
+    return velocity.scaled(1 + SUN_SCHWARZSCHILD_RADIUS / from_sun.norm())

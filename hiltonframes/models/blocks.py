@@ -22,7 +22,9 @@ class Block:
         if np.ndim(array) == 0 or not self.index:
             return array
         index = self.index[-array.ndim :]
-        return array[tuple(i if n > 1 else slice(None) for i, n in zip(index, array.shape, strict=True))]
+        return array[
+            tuple(i if n > 1 else slice(None) for i, n in zip(index, array.shape, strict=True))
+        ]
 
 
 def in_blocks(
@@ -56,7 +58,9 @@ def _blocks(days: Real, shape: tuple[int, ...]) -> Iterator[tuple[Block, list[Bl
     time_shape = (1,) * (len(shape) - np.ndim(days)) + np.shape(days)
     time_axis = int(np.argmax(time_shape))
     per_row = size // time_shape[time_axis]
-    other_axis = int(np.argmax([n if t == 1 else 0 for n, t in zip(shape, time_shape, strict=True)]))
+    other_axis = int(
+        np.argmax([n if t == 1 else 0 for n, t in zip(shape, time_shape, strict=True)])
+    )
     columns: list[slice] = []
     if per_row > BLOCK_SIZE and time_shape[other_axis] == 1:
         columns = _slices(shape[other_axis], BLOCK_SIZE * shape[other_axis] // per_row)

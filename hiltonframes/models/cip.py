@@ -10,6 +10,7 @@ from .bias import D_ALPHA_0, ETA_0, XI_0
 from .constants import DAYS_PER_CENTURY
 from .developments import GST_2000, GST_2006, S_2000, S_2006, XY_2000, XY_2006, Development
 from .dual import Array, Centuries, Radians, Real, arctan2
+from .earth_rotation import earth_rotation_angle
 from .nutation import nutation_2000a, nutation_2000b, nutation_2006, nutation_rotation
 from .piecewise import Piecewise
 from .precession import PRECESSION_2000, PRECESSION_2006, Precession
@@ -60,10 +61,15 @@ class Model:
         ecliptic_pole = to_intermediate.apply(to_ecliptic.inverse().apply(Z_AXIS))
         return arctan2(ecliptic_pole.x, -ecliptic_pole.y)
 
-    def equation_of_equinoxes(self, t: Array, dpsi: Array) -> Array:
+    def equation_of_equinoxes(self, t: Centuries, dpsi: Radians) -> Radians:
         """Return Δψ cos εA plus the complementary terms (eq. 35)."""
-        angle: Array = dpsi * np.cos(self.precession.epsilon_a(t)) + self.gst_series.periodic(t)[0]
-        return angle
+        complementary = self.gst_series.periodic(np.ravel(t)).reshape(np.shape(t))
+        return dpsi * np.cos(self.precession.epsilon_a(t)) + complementary
+
+    def mean_sidereal_time(self, t: Centuries, ut1_day: Real, ut1_fraction: Real) -> Radians:
+        """Return GMST: the Earth rotation angle plus the precession in right ascension (eq. 35)."""
+        precession = self.gst_series.secular(np.ravel(t)).reshape(np.shape(t))
+        return earth_rotation_angle(ut1_day, ut1_fraction) + precession
 
 
 def _in_pieces(function: Callable[[Array], Array]) -> Piecewise:
@@ -77,7 +83,12 @@ def intermediate_rotation(x: Real, y: Real, s: Radians) -> Rotation:
 
 def pole_from_angles(p: Precession, t: Array, dpsi: Array, deps: Array) -> tuple[Array, Array]:
     """Return X and Y from the precession and nutation angles (eqs. 18 to 22)."""
-    epsilon_0, epsilon_a, omega_a, chi_a = p.epsilon_a(0.0), p.epsilon_a(t), p.omega_a(t), p.chi_a(t)
+    epsilon_0, epsilon_a, omega_a, chi_a = (
+        p.epsilon_a(0.0),
+        p.epsilon_a(t),
+        p.omega_a(t),
+        p.chi_a(t),
+    )
     dpsi_1 = (dpsi * np.sin(epsilon_a) * np.cos(chi_a) - deps * np.sin(chi_a)) / np.sin(omega_a)
     deps_1 = dpsi * np.sin(epsilon_a) * np.sin(chi_a) + deps * np.cos(chi_a)
     omega, psi = omega_a + deps_1, p.psi_a(t) + dpsi_1

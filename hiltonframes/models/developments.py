@@ -35,13 +35,13 @@ class Development:
 
     @cached_property
     def _polynomials(self) -> Array:
-        return np.array([read_polynomial(name) for name in self.tables]) * self.polynomial_unit
+        return np.array([read_polynomial(name) * self.polynomial_unit for name in self.tables])
 
     @cached_property
     def _series(self) -> PoissonSeries:
         return PoissonSeries(
             *(
-                [Terms(table[:14], *table[15:] * MICROARCSEC, power=table[14])]
+                [Terms(table[:14], table[15] * MICROARCSEC, table[16] * MICROARCSEC, table[14])]
                 for table in map(read_table, self.tables)
             )
         )

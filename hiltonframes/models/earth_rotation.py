@@ -16,7 +16,7 @@ EARTH_SPIN = TURN * (1 + _EXCESS) / DAY
 
 
 def earth_rotation_angle(ut1_day: Real, ut1_fraction: Real) -> Radians:
-    """Return θ (eqs. 13 and 14), from whole days of UT1 since J2000.0 and the rest. It is not wrapped."""
+    """Return θ, unwrapped, from whole days of UT1 since J2000.0 and the rest (eq. 14)."""
     whole = _EXCESS_COARSE * ut1_day
     at_noon = 0.7790572732640 + (whole - np.rint(whole)) + (_EXCESS - _EXCESS_COARSE) * ut1_day
     return TURN * (at_noon + (1 + _EXCESS) * ut1_fraction)

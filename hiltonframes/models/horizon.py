@@ -20,4 +20,4 @@ def horizon_rotation(latitude: Radians) -> Rotation:
 
 def site_velocity(site: Vector, xp: Radians = 0.0, yp: Radians = 0.0) -> Vector:
     """Return a site's inertial velocity on ITRS axes, where the Earth spins about (xp, −yp, 1)."""
-    return Vector(xp, -yp, 1.0).cross(site * EARTH_SPIN)
+    return Vector(xp, -yp, 1.0).cross(site.scaled(EARTH_SPIN))

@@ -46,7 +46,9 @@ def circular_terms() -> tuple[Array, Array, Array, Array]:
     """
     # The terms in t are left out: the amplitudes are those at J2000.0.
     psi, eps = ([terms for terms in group if terms.power == 0] for group in _terms_2000a())
-    multipliers = np.hstack([np.pad(t.multipliers, [(0, 14 - len(t.multipliers)), (0, 0)]) for t in psi])
+    multipliers = np.hstack(
+        [np.pad(t.multipliers, [(0, 14 - len(t.multipliers)), (0, 0)]) for t in psi]
+    )
     psi_in, psi_out = np.hstack([[t.sin, t.cos] for t in psi]) * math.sin(OBLIQUITY_1976)
     eps_out, eps_in = np.hstack([[t.sin, t.cos] for t in eps])
 

@@ -22,7 +22,9 @@ class Piecewise:
         self._nodes = chebyshev.chebpts1(nodes)
         self._fit = np.linalg.inv(chebyshev.chebvander(self._nodes, nodes - 1)).T
         per_second = 2 / (length_days * DAY)
-        self._differentiate = np.pad(chebyshev.chebder(np.eye(nodes), scl=per_second), [(0, 1), (0, 0)])
+        self._differentiate = np.pad(
+            chebyshev.chebder(np.eye(nodes), scl=per_second), [(0, 1), (0, 0)]
+        )
         # Blocks arrive in order of time, so the last fit is the only one worth keeping.
         # It is replaced in one assignment, which is safe under threads.
         self._last: tuple[Array, Array] | None = None

@@ -55,7 +55,9 @@ class Precession:
         if self.fukushima_williams is None:
             return self.four_angle(t) @ conventional_bias()
         gamma, phi, psi = (angle(t) for angle in self.fukushima_williams)
-        return rotation_x(-self.epsilon_a(t)) @ rotation_z(-psi) @ rotation_x(phi) @ rotation_z(gamma)
+        return (
+            rotation_x(-self.epsilon_a(t)) @ rotation_z(-psi) @ rotation_x(phi) @ rotation_z(gamma)
+        )
 
 
 PRECESSION_2000 = Precession(

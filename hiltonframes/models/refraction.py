@@ -72,7 +72,9 @@ def refract(vector: Vector, a: Radians, b: Radians) -> Vector:
     target = value_of(true_z)
     horizon = math.pi / 2
     # Newton's method, started on the right side of the bend at the horizon.
-    z = np.where(target < horizon + refraction(horizon, a, b), np.minimum(target, horizon - 1e-9), target)
+    z = np.where(
+        target < horizon + refraction(horizon, a, b), np.minimum(target, horizon - 1e-9), target
+    )
     for _ in range(_MOST_ITERATIONS):
         bend = refraction(Dual(z, 1.0), a, b)
         step = (true_z - z - bend.value) / (1 + rate_of(bend))

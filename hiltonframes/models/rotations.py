@@ -3,11 +3,12 @@
 Turning each vector through the factors is far cheaper than building a matrix for each epoch.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from .dual import Array, Radians, Real, rate_of, sin_cos, sqrt, value_of
+from .dual import Array, Radians, Real, sin_cos, sqrt
 from .vectors import Vector
 
 
@@ -97,19 +98,21 @@ class Rotation:
         """Return the same rotation as one matrix, which is faster for many vectors an epoch."""
         return Rotation((_Matrix(self._columns()).inverse(),))
 
+    def elements(self) -> list[Real]:
+        """Return the nine elements of the matrix, row by row."""
+        return [element for row in zip(*self._columns(), strict=True) for element in row]
+
     def matrix(self) -> Array:
         """Return the matrices, with shape (..., 3, 3)."""
-        return self.matrix_and_rate()[0]
-
-    def matrix_and_rate(self) -> tuple[Array, Array]:
-        """Return the matrices and their derivatives per second, each with shape (..., 3, 3)."""
-        elements = [element for row in zip(*self._columns(), strict=True) for element in row]
-        parts = np.broadcast_arrays(*map(value_of, elements), *map(rate_of, elements))
-        both = np.stack(parts, axis=-1).reshape(*parts[0].shape, 2, 3, 3)
-        return both[..., 0, :, :], both[..., 1, :, :]
+        return as_matrices(np.broadcast_arrays(*self.elements()))
 
     def _columns(self) -> tuple[Vector, ...]:
         return tuple(self.apply(Vector(*axis)) for axis in np.eye(3).tolist())
+
+
+def as_matrices(elements: Sequence[Array]) -> Array:
+    """Stack nine arrays of one shape, row by row, into matrices with shape (..., 3, 3)."""
+    return np.stack(elements, axis=-1).reshape(*elements[0].shape, 3, 3)
 
 
 def rotation_x(angle: Radians) -> Rotation:

@@ -26,7 +26,8 @@ class Vector:
     def __sub__(self, other: "Vector") -> "Vector":
         return Vector(self.x - other.x, self.y - other.y, self.z - other.z)
 
-    def __mul__(self, factor: Real) -> "Vector":
+    def scaled(self, factor: Real) -> "Vector":
+        """Return the product with a number."""
         return Vector(self.x * factor, self.y * factor, self.z * factor)
 
     def dot(self, other: "Vector") -> Real:
@@ -47,7 +48,7 @@ class Vector:
 
     def unit(self) -> "Vector":
         """Return the vector of length one in this direction."""
-        return self * (1 / self.norm())
+        return self.scaled(1 / self.norm())
 
     def map(self, function: Callable[[Real], Real]) -> "Vector":
         """Apply a function to each component."""

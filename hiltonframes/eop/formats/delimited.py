@@ -34,7 +34,14 @@ _COLUMNS = (
     ("bulb/dx", "dx"),
     ("bulb/dy", "dy"),
 )
-_STATUSES = {"": FINAL, "final": FINAL, "o": FINAL, "rapid": RAPID, "prediction": PREDICTED, "p": PREDICTED}
+_STATUSES = {
+    "": FINAL,
+    "final": FINAL,
+    "o": FINAL,
+    "rapid": RAPID,
+    "prediction": PREDICTED,
+    "p": PREDICTED,
+}
 
 
 def read_delimited(lines: Sequence[str]) -> Records | None:
@@ -46,9 +53,13 @@ def read_delimited(lines: Sequence[str]) -> Records | None:
     names = [name.lstrip("# ").lower() for name in _split(lines[start], delimiter, start + 1)]
     for choices in _COLUMNS[:2]:
         if not set(choices) & set(names):
-            raise RowError(f"the header has no column {choices[1]} or {choices[2].upper()}", start + 1)
+            raise RowError(
+                f"the header has no column {choices[1]} or {choices[2].upper()}", start + 1
+            )
 
-    fields = [(line, _split(text, delimiter, line)) for line, text in numbered_rows(lines, start + 1)]
+    fields = [
+        (line, _split(text, delimiter, line)) for line, text in numbered_rows(lines, start + 1)
+    ]
     _check_lengths(fields, len(names))
     numeric = {"mjd", "year", "month", "day", "dpsi", *(name for c in _COLUMNS for name in c)}
     rows, calendar, any_dpsi = [], [], False
@@ -68,7 +79,9 @@ def read_delimited(lines: Sequence[str]) -> Records | None:
     records = Records.from_rows(rows)
     if rows and not np.isnan(calendar).any() and not np.isnan(records.mjd).any():
         check_calendar(records, *np.transpose(calendar))
-    records = _in_iers_units(records) if "x_pole" in names else records.scaled(ARCSEC, 1.0, 1.0, ARCSEC)
+    records = (
+        _in_iers_units(records) if "x_pole" in names else records.scaled(ARCSEC, 1.0, 1.0, ARCSEC)
+    )
     only_1980 = any_dpsi and np.isnan(records.values[4:]).all()
     return records.without_1980_offsets() if only_1980 else records
 

@@ -29,7 +29,8 @@ _FIELDS = {
     "x": (17, 27), "x_error": (27, 36), "y": (36, 46), "y_error": (46, 55),
     "ut1": (58, 68), "ut1_error": (68, 78), "lod": (78, 86), "lod_error": (86, 93),
     "dx": (96, 106), "dx_error": (106, 115), "dy": (115, 125), "dy_error": (125, 134),
-    "x_b": (134, 144), "y_b": (144, 154), "ut1_b": (154, 165), "dx_b": (165, 175), "dy_b": (175, 185),
+    "x_b": (134, 144), "y_b": (144, 154), "ut1_b": (154, 165),
+    "dx_b": (165, 175), "dy_b": (175, 185),
 }  # fmt: skip
 _POLE_FLAG, _UT1_FLAG, _OFFSET_FLAG = 16, 57, 95
 _MJD_1995 = 49_718
@@ -75,7 +76,9 @@ def has_1980_sizes(records: Records) -> bool:
 def _numbers(text: str, line: int) -> dict[str, float]:
     flags = text[_POLE_FLAG] + text[_UT1_FLAG] + text[_OFFSET_FLAG]
     if not _ROW.match(text) or flags.strip(" IP") or text[_WIDTH:].strip():
-        raise RowError("the row is cut or garbled: its fields are not in the columns of finals", line)
+        raise RowError(
+            "the row is cut or garbled: its fields are not in the columns of finals", line
+        )
     row = {}
     for name, (start, end) in _FIELDS.items():
         row[name] = number(text[start:end], line)

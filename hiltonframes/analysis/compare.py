@@ -1,0 +1,98 @@
+"""`compare_biases`: one position in each of the five variants."""
+
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.coordinates import ICRS, CartesianRepresentation, SkyCoord, UnitSphericalRepresentation
+from astropy.table import QTable
+
+from hiltonframes.frames.bias import VARIANTS, FrameBias
+from hiltonframes.frames.celestial import EME2000, J2000Dynamical
+from hiltonframes.models.dual import Array
+
+from .directions import offsets, unit_vectors
+
+
+def compare_biases(coord: SkyCoord, reference: Any = "icrs") -> QTable:
+    """Return a position in each of Hilton & Hohenkerk's five variants.
+
+    Parameters
+    ----------
+    coord : `~astropy.coordinates.SkyCoord`
+        One source or many. In `J2000Dynamical` or `EME2000`, its numbers are read in each variant
+        in turn, and the rows are on ICRS axes. In the GCRS, the rows are in each variant's
+        `EME2000`; in any other frame, in each variant's `J2000Dynamical`.
+    reference : int, str or `FrameBias`, optional
+        What the offsets are measured from: any value of ``frame_bias``, or "icrs" for no bias.
+
+    Returns
+    -------
+    `~astropy.table.QTable`
+        Five rows for each source: ``source`` (its flat index, if there are many), ``variant``,
+        ``name``, ``equinox``, ``measured_by``, ``ra``, ``dec``, the offsets ``d_ra_cosdec`` and
+        ``d_dec`` with their length ``offset``, and ``sigma``. That is the variant's 1σ
+        uncertainty at the position: the root of the sum of the variances east and north.
+
+    Examples
+    --------
+    >>> import hiltonframes as hf
+    >>> from astropy.coordinates import SkyCoord
+    >>> table = hf.compare_biases(SkyCoord(0, 0, unit="deg"), reference=1)
+    >>> print(table["variant", "name", "offset", "sigma"])
+    variant      name     offset sigma
+                           mas    mas
+    ------- ------------- ------ -----
+          1          iers  0.000 0.473
+          2          vlbi  2.502 0.112
+          3      rotating 93.660 1.106
+          4 rotating-vlbi 91.158 1.006
+          5           llr  1.083 0.514
+    """
+    coord = SkyCoord(coord, copy=False)
+    to_icrs = isinstance(coord.frame, J2000Dynamical | EME2000)
+    as_given = to_icrs or coord.frame.name == "gcrs"
+    given = unit_vectors(coord if as_given else coord.transform_to(ICRS()))
+
+    def rotated(bias: FrameBias) -> Array:
+        result: Array = given @ (bias.matrix.T if to_icrs else bias.matrix)
+        return result
+
+    no_bias = isinstance(reference, str) and reference.lower() == "icrs"
+    origin = given if no_bias else rotated(FrameBias.parse(reference))
+    biases = [FrameBias.parse(variant.name) for variant in VARIANTS]
+    vectors = np.stack([rotated(bias) for bias in biases], axis=1).reshape(-1, 3)
+    east, north = (offsets(origin.repeat(len(biases), axis=0), vectors).T * u.rad).to(u.mas)
+    places = UnitSphericalRepresentation.from_cartesian(CartesianRepresentation(vectors.T))
+
+    table = QTable(meta={"direction": "J2000 to ICRS" if to_icrs else "ICRS to J2000"})
+    table.meta["reference"] = "icrs" if no_bias else str(FrameBias.parse(reference))
+    if not coord.isscalar:
+        table["source"] = np.arange(len(given)).repeat(len(biases))
+    labels = {
+        "variant": "number",
+        "name": "name",
+        "equinox": "equinox",
+        "measured_by": "measured_by",
+    }
+    for column, field in labels.items():
+        table[column] = np.tile([getattr(variant, field) for variant in VARIANTS], len(given))
+    sigma = np.stack([_uncertainty(bias, given) for bias in biases], axis=1).ravel()
+    numbers = {"ra": places.lon.deg * u.deg, "dec": places.lat.deg * u.deg}
+    numbers |= {
+        "d_ra_cosdec": east,
+        "d_dec": north,
+        "offset": np.hypot(east, north),
+        "sigma": sigma,
+    }
+    for column, values in numbers.items():
+        table[column] = values
+        table[column].info.format = ".10f" if values.unit == u.deg else ".3f"
+    return table
+
+
+def _uncertainty(bias: FrameBias, directions: Array) -> u.Quantity:
+    """Propagate the paper's errors, taken as independent: each turns the sky about one axis."""
+    epsilon_x, epsilon_y, gamma_y, delta_o = bias.uncertainties
+    about_axes = u.Quantity([epsilon_x, epsilon_y, np.hypot(gamma_y, delta_o)])
+    return np.sqrt((1 - directions**2) @ about_axes**2)

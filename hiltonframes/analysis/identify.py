@@ -1,0 +1,219 @@
+"""`identify_bias`: which J2000 a catalogue is in."""
+
+import math
+from dataclasses import dataclass
+
+import astropy.units as u
+import numpy as np
+from astropy.coordinates import FK5, ICRS, CartesianRepresentation, SkyCoord
+from astropy.table import QTable
+from astropy.utils.masked import get_data_and_mask
+
+from hiltonframes.frames.bias import VARIANTS, FrameBias
+from hiltonframes.models.constants import MAS
+from hiltonframes.models.dual import Array
+
+from .directions import east_and_north, offsets, unit_vectors
+
+# Both are 3σ: a candidate fits if chance would do worse this often, and is told from the best
+# one if its χ² is this much larger.
+_SIGNIFICANCE = 0.0027
+_DISTINCT_CHI2 = 9.0
+# Fewer leave too few degrees of freedom to estimate the scatter from.
+_FEWEST_WITHOUT_ERRORS = 3
+# Rounding in float64 positions, and the arithmetic of a fit to first order.
+_LEAST_ERROR_MAS = 1e-4
+
+
+@dataclass(frozen=True)
+class BiasIdentification:
+    """The result of `identify_bias`. Printing it gives the verdict and the table."""
+
+    #: The name of the candidate with the least χ², whether or not it `fits`.
+    best: str
+    #: Whether the best candidate agrees with the data, at 3σ.
+    fits: bool
+    #: The other candidates that the data cannot tell from the best, at 3σ.
+    rivals: tuple[str, ...]
+    #: The verdict in words.
+    message: str
+    #: The fitted rotation of the axes from the ICRS, about x, y and z.
+    angles: u.Quantity
+    #: The 3×3 covariance of `angles`.
+    covariance: u.Quantity
+    #: Each candidate, best first: its ``name``, its ``chi2`` above that of the fitted rotation,
+    #: the ``p_value`` of that, its ``rms`` residual in one coordinate, and its three ``angles``.
+    table: QTable
+
+    @property
+    def ambiguous(self) -> bool:
+        """Whether the data leave more than one candidate."""
+        return bool(self.rivals)
+
+    def __str__(self) -> str:
+        return "\n".join([self.message, *self.table["name", "chi2", "p_value", "rms"].pformat()])
+
+
+def identify_bias(
+    measured: SkyCoord, icrs: SkyCoord, errors: u.Quantity | None = None
+) -> BiasIdentification:
+    """Find which "J2000" some positions are in, from the same sources' places in the ICRS.
+
+    The candidates are "icrs", the five variants by name, "fk5", and "iau2000-transposed": the
+    conventional bias applied backwards. The conventional bias itself is 0.01 mas from "iers".
+
+    Parameters
+    ----------
+    measured : `~astropy.coordinates.SkyCoord`
+        The positions in the unknown frame. Only their numbers count, not the frame they claim.
+    icrs : `~astropy.coordinates.SkyCoord`
+        The same sources at the same epoch, in the same order. Masked or NaN pairs are left out.
+    errors : `~astropy.units.Quantity`, optional
+        The 1σ error of the differences in each coordinate: one value, one for each source, or
+        shape (n, 2) for east and north. Without it, the scatter about the fit serves.
+
+    Returns
+    -------
+    BiasIdentification
+
+    Examples
+    --------
+    >>> import astropy.units as u, hiltonframes as hf
+    >>> from astropy.coordinates import SkyCoord
+    >>> stars = SkyCoord([0, 90, 200, 300], [0, 30, -40, 70], unit="deg")
+    >>> unknown = stars.transform_to(hf.J2000Dynamical(frame_bias="rotating"))
+    >>> hf.identify_bias(unknown, stars, errors=0.1 * u.mas).best
+    'rotating'
+    """
+    if measured.size != icrs.size:
+        raise ValueError(
+            f"measured has {measured.size} sources but icrs has {icrs.size}: "
+            "they must be the same sources, in the same order"
+        )
+    known, seen = unit_vectors(icrs.transform_to(ICRS())), unit_vectors(measured)
+    sigma = _errors_in_mas(errors, len(known))
+    usable = np.isfinite(np.hstack([known, seen, sigma])).all(axis=1)
+    known, seen, sigma = known[usable], seen[usable], sigma[usable].ravel()
+    fewest = 2 if errors is not None else _FEWEST_WITHOUT_ERRORS
+    if len(known) < fewest:
+        raise ValueError(
+            f"too few sources: found {len(known)} usable, but three angles need at least 2 with "
+            f"errors, or {_FEWEST_WITHOUT_ERRORS} without"
+        )
+    _refuse_mismatches(known, seen, np.flatnonzero(usable))
+
+    # Turning the axes by small angles a moves a direction n by n × a.
+    design = np.cross(east_and_north(known), known[:, np.newaxis]).reshape(-1, 3)
+    shifts = offsets(known, seen).ravel() / MAS
+    weighted = design / sigma[:, np.newaxis]
+    normal = weighted.T @ weighted
+    if np.linalg.cond(normal) > 1e14:
+        raise ValueError("the sources lie in one direction, so the turn about it is not measured")
+    angles = np.linalg.solve(normal, weighted.T @ (shifts / sigma))
+    freedom = shifts.size - 3
+    scatter = float(np.sum(((shifts - design @ angles) / sigma) ** 2)) / freedom
+    if errors is None:
+        normal /= max(scatter, _LEAST_ERROR_MAS**2)
+
+    candidates = _candidates()
+    theirs = np.array(list(candidates.values()))
+    chi2 = np.einsum("ci,ij,cj->c", theirs - angles, normal, theirs - angles)
+    table = QTable({"name": list(candidates), "chi2": chi2})
+    table["p_value"] = [_chance(value, freedom if errors is None else None) for value in chi2]
+    table["rms"] = [np.sqrt(np.mean((shifts - design @ a) ** 2)) for a in theirs] * u.mas
+    table["angles"] = theirs * u.mas
+    for column, style in {"chi2": ".1f", "p_value": ".2g", "rms": ".3f", "angles": ".3f"}.items():
+        table[column].info.format = style
+    table.sort("chi2")
+
+    too_scattered = errors is not None and _excess_sigmas(scatter, freedom) > 3
+    verdict = _verdict(table, math.sqrt(scatter) if too_scattered else None, int((~usable).sum()))
+    return BiasIdentification(*verdict, angles * u.mas, np.linalg.inv(normal) * u.mas**2, table)
+
+
+def _errors_in_mas(errors: u.Quantity | None, count: int) -> Array:
+    if errors is None:
+        return np.ones((count, 2))
+    if not isinstance(errors, u.Quantity) or not errors.unit.is_equivalent(u.mas):
+        raise u.UnitsError("errors needs a unit of angle, such as mas")
+    if errors.shape not in ((), (count,), (count, 2)):
+        raise ValueError(
+            f"errors has shape {errors.shape}: expected (), ({count},) or ({count}, 2)"
+        )
+    values, mask = get_data_and_mask(errors.to_value(u.mas))
+    values = np.where(False if mask is None else mask, np.nan, values)
+    if np.any(values <= 0):
+        raise ValueError("errors must be positive")
+    return np.broadcast_to(values[:, np.newaxis] if values.ndim == 1 else values, (count, 2))
+
+
+def _refuse_mismatches(known: Array, seen: Array, index: Array) -> None:
+    """Refuse pairs so far apart that offsets on the tangent plane would mislead."""
+    apart = np.einsum("ni,ni->n", known, seen) < math.cos(math.radians(5))
+    if apart.any():
+        raise ValueError(
+            f"source {index[np.argmax(apart)]} is more than 5° from its ICRS position: "
+            "the two lists must hold the same sources, in the same order"
+        )
+
+
+def _candidates() -> dict[str, Array]:
+    """Return each candidate's rotation from the ICRS, as angles in mas about x, y and z."""
+    fk5 = ICRS(CartesianRepresentation(np.eye(3))).transform_to(FK5()).cartesian.xyz.value
+    matrices = {
+        "icrs": np.eye(3),
+        **{variant.name: FrameBias.parse(variant.name).matrix.T for variant in VARIANTS},
+        "fk5": fk5,
+        "iau2000-transposed": FrameBias.parse("iau2000").matrix,
+    }
+    return {name: (m - m.T)[[1, 2, 0], [2, 0, 1]] / (2 * MAS) for name, m in matrices.items()}
+
+
+def _chance(chi2: float, freedom: int | None) -> float:
+    """Return the chance of a larger χ² in three angles; an F test if the scatter was estimated."""
+    if freedom is None or freedom > 1000:
+        return math.erfc(math.sqrt(chi2 / 2)) + math.sqrt(2 * chi2 / math.pi) * math.exp(-chi2 / 2)
+    # With tan² θ = χ²/freedom, the density is proportional to sin² θ cos^(freedom − 1) θ.
+    nodes, weights = np.polynomial.legendre.leggauss(200)
+
+    def integral(start: float) -> float:
+        theta = start + (nodes + 1) / 2 * (math.pi / 2 - start)
+        return float(weights @ (np.sin(theta) ** 2 * np.cos(theta) ** (freedom - 1))) * (
+            math.pi / 2 - start
+        )
+
+    return integral(math.atan(math.sqrt(chi2 / freedom))) / integral(0.0)
+
+
+def _excess_sigmas(reduced_chi2: float, freedom: int) -> float:
+    """Return how many σ a reduced χ² lies above one, by the cube root that makes it normal."""
+    variance = 2 / (9 * freedom)
+    return (math.cbrt(reduced_chi2) - 1 + variance) / math.sqrt(variance)
+
+
+def _verdict(
+    table: QTable, excess_scatter: float | None, left_out: int
+) -> tuple[str, bool, tuple[str, ...], str]:
+    best, others = table[0], table[1:]
+    fits = best["p_value"] > _SIGNIFICANCE and excess_scatter is None
+    close = (others["chi2"] - best["chi2"] < _DISTINCT_CHI2) | (others["p_value"] > _SIGNIFICANCE)
+    rivals = tuple(others["name"][close].tolist()) if fits else ()
+    name, rms = str(best["name"]), f"{best['rms']:.3g} rms"
+    if excess_scatter is not None:
+        message = (
+            f"No candidate fits, nor does any rotation: the scatter is {excess_scatter:.3g} times "
+            f"the errors. The nearest is {name} ({rms})."
+        )
+    elif not fits:
+        message = (
+            f"No candidate fits: the data show another rotation. The nearest is {name} ({rms})."
+        )
+    elif rivals:
+        message = (
+            f"The best fit is {name} ({rms}), but the data cannot tell it from {', '.join(rivals)}."
+        )
+    else:
+        message = f"The frame is {name} ({rms})."
+    if left_out:
+        message += f" Masked or NaN sources left out: {left_out}."
+    return name, bool(fits), rivals, message

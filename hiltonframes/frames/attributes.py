@@ -1,0 +1,71 @@
+"""Frame attributes. Each holds a short canonical string or a flag, which any table can store.
+
+Every default is None: any other would stick to a SkyCoord after a round trip.
+"""
+
+from typing import Any
+
+import numpy as np
+from astropy.coordinates import Attribute
+
+from hiltonframes.eop import EOP
+from hiltonframes.models.cip import MODELS, Model
+
+from .bias import FrameBias
+
+_MODELS_BY_LOWER_NAME = {name.lower(): model for name, model in MODELS.items()}
+
+
+def model_named(pn_model: str | int | None) -> Model:
+    """Return the model that a value of the ``pn_model`` attribute stands for."""
+    model = _MODELS_BY_LOWER_NAME.get("2006" if pn_model is None else str(pn_model).strip().lower())
+    if model is None:
+        names = ", ".join(f'"{name}"' for name in MODELS)
+        raise ValueError(f"{pn_model!r} is not a known model: pn_model accepts {names}.")
+    return model
+
+
+class _CanonicalAttribute(Attribute):  # type: ignore[misc]
+    """An attribute that stores whatever it is given in one canonical form."""
+
+    def canonical(self, value: Any) -> str | bool:
+        raise NotImplementedError
+
+    def convert_input(self, value: Any) -> tuple[str | bool | None, bool]:
+        if value is None:
+            return None, False
+        return self.canonical(value), True
+
+
+class FrameBiasAttribute(_CanonicalAttribute):
+    """The ``frame_bias`` attribute."""
+
+    def canonical(self, value: Any) -> str:
+        """Return the variant's name, or the string of the user's angles."""
+        return str(FrameBias.parse(value))
+
+
+class ModelAttribute(_CanonicalAttribute):
+    """The ``pn_model`` attribute."""
+
+    def canonical(self, value: Any) -> str:
+        """Return the model's name."""
+        return model_named(value).name
+
+
+class EOPAttribute(_CanonicalAttribute):
+    """The ``eop`` attribute."""
+
+    def canonical(self, value: Any) -> str:
+        """Return the string of the `EOP`."""
+        return str(EOP.parse(value))
+
+
+class FlagAttribute(_CanonicalAttribute):
+    """An attribute that is True or False."""
+
+    def canonical(self, value: Any) -> bool:
+        """Return a plain bool."""
+        if not isinstance(value, bool | np.bool_):
+            raise ValueError(f"{self.name} must be True or False, not {value!r}")
+        return bool(value)

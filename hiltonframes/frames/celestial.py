@@ -1,0 +1,141 @@
+"""The frames with right ascension and declination."""
+
+from astropy.coordinates import BaseRADecFrame, EarthLocationAttribute, TimeAttribute
+
+from .attributes import EOPAttribute, FrameBiasAttribute, ModelAttribute
+
+
+class J2000Dynamical(BaseRADecFrame):  # type: ignore[misc]
+    """The mean equator and equinox of J2000.0, at the solar system's barycentre.
+
+    It differs from the ICRS by the frame bias alone: 23 mas by default. It is not FK5.
+
+    Parameters
+    ----------
+    frame_bias : int, str or `FrameBias`, optional
+        A row of Hilton & Hohenkerk's Table 3: 1 or "iers", 2 or "vlbi", 3 or "rotating", 4 or
+        "rotating-vlbi", 5 or "llr". The default, "iau2000", is row 1 with the IERS's own digits.
+
+    Examples
+    --------
+    >>> import hiltonframes as hf
+    >>> from astropy.coordinates import SkyCoord
+    >>> rotating = hf.J2000Dynamical(frame_bias=3)
+    >>> star = SkyCoord(353.22987757, 52.27730247, unit="deg", frame=rotating)
+    >>> print(star.icrs.to_string(precision=10))
+    353.2298963987 52.2773068304
+    """
+
+    frame_bias = FrameBiasAttribute()
+
+
+class EME2000(BaseRADecFrame):  # type: ignore[misc]
+    """The mean equator and equinox of J2000.0, at the geocentre.
+
+    It differs from the GCRS by the frame bias alone, so its directions include aberration.
+
+    Parameters
+    ----------
+    obstime : `~astropy.time.Time`, optional
+        The time of the position. It is needed only to leave for a moving frame.
+    frame_bias : int, str or `FrameBias`, optional
+        As for `J2000Dynamical`.
+
+    Examples
+    --------
+    >>> import hiltonframes as hf
+    >>> from astropy.coordinates import SkyCoord
+    >>> satellite = SkyCoord(7e6, 0, 0, unit="m", frame="gcrs", representation_type="cartesian")
+    >>> print(satellite.transform_to(hf.EME2000()).cartesian.xyz.round(4).value.tolist())
+    [7000000.0, 0.4955, -0.5639]
+    """
+
+    obstime = TimeAttribute()
+    frame_bias = FrameBiasAttribute()
+
+
+class MeanOfDate(BaseRADecFrame):  # type: ignore[misc]
+    """The mean equator and equinox of date, at the geocentre.
+
+    It has the model's own frame bias and its precession, but no nutation and no observed offsets.
+
+    Parameters
+    ----------
+    obstime : `~astropy.time.Time`, optional
+        The time of the position and, without `axes_epoch`, of the axes.
+    pn_model : str, optional
+        "2006" (the default), "2000A", "2000B", "2006-xy" or "2000A-xy".
+    axes_epoch : `~astropy.time.Time`, optional
+        Freeze the axes at this time, so that they do not turn as `obstime` runs.
+
+    Examples
+    --------
+    >>> import hiltonframes as hf
+    >>> from astropy.coordinates import SkyCoord
+    >>> equinox = SkyCoord(0, 0, unit="deg", frame="gcrs", obstime="2024-01-01")
+    >>> print(equinox.meanofdate.to_string(precision=5))
+    0.30749 0.13359
+    """
+
+    obstime = TimeAttribute()
+    pn_model = ModelAttribute()
+    axes_epoch = TimeAttribute()
+
+
+class TrueOfDate(BaseRADecFrame):  # type: ignore[misc]
+    """The true equator and equinox of date, at the geocentre or a site: the apparent place.
+
+    The pole is the model's plus the observed dX and dY, and the equinox is where its equator
+    crosses the ecliptic of date. Refraction is left out.
+
+    Parameters
+    ----------
+    obstime, pn_model, axes_epoch
+        As for `MeanOfDate`.
+    eop : str, path or `EOP`, optional
+        "iers" (the default), "zero", "astropy", a file's path, or an `EOP`.
+    location : `~astropy.coordinates.EarthLocation`, optional
+        The site of a topocentric place, with diurnal parallax and diurnal aberration.
+
+    Examples
+    --------
+    >>> import hiltonframes as hf
+    >>> from astropy.coordinates import SkyCoord
+    >>> vega = SkyCoord(279.23473479, 38.78368896, unit="deg")
+    >>> print(vega.transform_to(hf.TrueOfDate(obstime="2020-01-01")).to_string(precision=5))
+    279.39255 38.80158
+    """
+
+    obstime = TimeAttribute()
+    pn_model = ModelAttribute()
+    eop = EOPAttribute()
+    axes_epoch = TimeAttribute()
+    location = EarthLocationAttribute()
+
+
+class CIRS(BaseRADecFrame):  # type: ignore[misc]
+    """The Celestial Intermediate Reference System, at the geocentre or a site.
+
+    It has the pole of `TrueOfDate`, and counts right ascension from the celestial intermediate
+    origin. Unlike astropy's CIRS, it applies the observed dX and dY. Its name is ``hf_cirs``.
+
+    Parameters
+    ----------
+    obstime, pn_model, eop, location
+        As for `TrueOfDate`.
+
+    Examples
+    --------
+    >>> import hiltonframes as hf
+    >>> from astropy.coordinates import SkyCoord
+    >>> vega = SkyCoord(279.23473479, 38.78368896, unit="deg")
+    >>> print(vega.transform_to(hf.CIRS(obstime="2020-01-01")).to_string(precision=5))
+    279.14052 38.80158
+    """
+
+    name = "hf_cirs"
+
+    obstime = TimeAttribute()
+    pn_model = ModelAttribute()
+    eop = EOPAttribute()
+    location = EarthLocationAttribute()

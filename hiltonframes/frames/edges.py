@@ -1,0 +1,47 @@
+"""The edges of astropy's transform graph. One function serves them all."""
+
+import astropy.coordinates as astropy_frames
+from astropy.coordinates import (
+    BaseCoordinateFrame,
+    CartesianRepresentation,
+    FunctionTransform,
+    frame_transform_graph,
+)
+
+from .celestial import J2000Dynamical
+from .routes import EARTH_FRAMES, plan
+from .travel import carry
+
+# Gateways are so costly that no route between two of astropy's frames passes through ours.
+# Their order picks the way in. TEME has its own because astropy's way from it to a site passes
+# through the barycentre, which puts a satellite degrees off.
+_GATEWAY_PRIORITIES = {
+    astropy_frames.GCRS: 100,
+    astropy_frames.ITRS: 100.25,
+    astropy_frames.ICRS: 100.5,
+    astropy_frames.TEME: 100.75,
+}
+
+
+def transform(coordinate: BaseCoordinateFrame, target: BaseCoordinateFrame) -> BaseCoordinateFrame:
+    """Return a coordinate in the target frame."""
+    route = plan(coordinate, target)
+    to_angles = not issubclass(target.default_representation, CartesianRepresentation)
+    data = carry(coordinate.data, route, to_angles=to_angles)
+    if route.inherited_time is None:
+        return target.realize_frame(data)
+    return target.realize_frame(data, obstime=route.inherited_time)
+
+
+def register() -> None:
+    """Add every edge to astropy's graph."""
+    priorities: dict[tuple[type, type], float] = {
+        (J2000Dynamical, astropy_frames.ICRS): 1,
+        (J2000Dynamical, J2000Dynamical): 1,
+    }
+    for frame in EARTH_FRAMES:
+        priorities |= {(frame, other): 1 for other in EARTH_FRAMES}
+        priorities |= {(frame, other): cost for other, cost in _GATEWAY_PRIORITIES.items()}
+    priorities |= {(b, a): cost for (a, b), cost in priorities.items()}
+    for (source, target), priority in priorities.items():
+        FunctionTransform(transform, source, target, priority, frame_transform_graph)

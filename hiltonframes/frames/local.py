@@ -1,0 +1,168 @@
+"""The frames of a site: hour angle and declination, and the horizon."""
+
+from typing import Any, ClassVar
+
+import astropy.units as u
+import numpy as np
+from astropy.coordinates import (
+    Angle,
+    BaseCoordinateFrame,
+    EarthLocationAttribute,
+    QuantityAttribute,
+    RepresentationMapping,
+    SphericalCosLatDifferential,
+    SphericalRepresentation,
+    TimeAttribute,
+)
+
+from hiltonframes.models.refraction import saturation_pressure
+
+from .attributes import EOPAttribute, FlagAttribute, ModelAttribute
+
+#: Each weather attribute's unit, the value that None stands for, and its possible range.
+WEATHER = {
+    "pressure": (u.hPa, 0.0, 0.0, 1500.0),
+    "temperature": (u.deg_C, 0.0, -100.0, 70.0),
+    "relative_humidity": (u.dimensionless_unscaled, 0.0, 0.0, 1.0),
+    "obswl": (u.micron, 1.0, 0.1, np.inf),
+}
+
+
+def weather_of(frame: BaseCoordinateFrame) -> list[Any]:
+    """Return pressure in hPa, temperature in °C, relative humidity, and wavelength in µm."""
+    given = ((getattr(frame, name), unit, unset) for name, (unit, unset, *_) in WEATHER.items())
+    return [
+        np.array(unset) if q is None else np.asanyarray(q.to_value(unit))
+        for q, unit, unset in given
+    ]
+
+
+class _Local(BaseCoordinateFrame):  # type: ignore[misc]
+    default_representation = SphericalRepresentation
+    default_differential = SphericalCosLatDifferential
+
+    obstime = TimeAttribute()
+    pn_model = ModelAttribute()
+    eop = EOPAttribute()
+    location = EarthLocationAttribute()
+    diurnal_aberration = FlagAttribute()
+    # Attribute names are global in astropy: these must keep its classes and its units.
+    pressure = QuantityAttribute(unit=u.hPa)
+    temperature = QuantityAttribute(unit=u.deg_C)
+    relative_humidity = QuantityAttribute(unit=u.dimensionless_unscaled)
+    obswl = QuantityAttribute(unit=u.micron)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if any(kwargs.get(name) is not None for name in WEATHER):
+            _check_weather(*weather_of(self))
+
+
+def _check_weather(*weather: Any) -> None:
+    for (name, (unit, _, low, high)), values in zip(WEATHER.items(), weather, strict=True):
+        impossible = (values < low) | (values > high)
+        if np.any(impossible):
+            allowed = f"from {low:g} to {high:g}" if high < np.inf else f"at least {low:g}"
+            value = np.ravel(values)[np.argmax(impossible)] * unit
+            raise ValueError(
+                f"{name} = {value:g} is impossible: it must be {allowed} {unit}".strip()
+            )
+    pressure, celsius, humidity, _ = weather
+    if np.any(
+        (humidity > 0) & (pressure > 0) & (saturation_pressure(pressure, celsius) >= pressure)
+    ):
+        raise ValueError(
+            "relative_humidity must be zero where water would boil at this pressure and temperature"
+        )
+
+
+class AltAz(_Local):
+    """Altitude and azimuth, from north through east, above the WGS84 ellipsoid at a site.
+
+    The deflection of the vertical is left out. Its name is ``hf_altaz``.
+
+    Parameters
+    ----------
+    obstime, pn_model, eop
+        As for `TrueOfDate`.
+    location : `~astropy.coordinates.EarthLocation`
+        The site.
+    diurnal_aberration : bool, optional
+        False gives purely geometric look angles. The default is True.
+    pressure : `~astropy.units.Quantity`, optional
+        At the site. With none, or zero, there is no refraction.
+    temperature : `~astropy.units.Quantity`, optional
+        At the site. The default is 0 °C.
+    relative_humidity : float or `~astropy.units.Quantity`, optional
+        From 0, the default, to 1.
+    obswl : `~astropy.units.Quantity`, optional
+        The wavelength. The default is 1 µm; above 100 µm it is radio.
+
+    Examples
+    --------
+    >>> import astropy.units as u, hiltonframes as hf
+    >>> from astropy.coordinates import EarthLocation, SkyCoord
+    >>> site = EarthLocation(lon=-1 * u.deg, lat=52 * u.deg)
+    >>> frame = hf.AltAz(obstime="2020-07-01", location=site, pressure=1000 * u.hPa)
+    >>> vega = SkyCoord(279.23473479, 38.78368896, unit="deg").transform_to(frame)
+    >>> print(f"{vega.az:.3f}, {vega.alt:.3f}")
+    176.907 deg, 76.791 deg
+    """
+
+    name = "hf_altaz"
+    frame_specific_representation_info: ClassVar = {
+        SphericalRepresentation: [
+            RepresentationMapping("lon", "az"),
+            RepresentationMapping("lat", "alt"),
+        ]
+    }
+
+    @property
+    def zen(self) -> Angle:
+        """The zenith distance."""
+        return Angle(90 * u.deg - self.alt)
+
+    @property
+    def secz(self) -> u.Quantity:
+        """The secant of the zenith distance, which is roughly the air mass."""
+        return 1 / np.sin(self.alt)
+
+
+class HADec(_Local):
+    """Hour angle, westward from the meridian and within ±12 h, and declination, at a site.
+
+    The pole is that of the ITRS, so polar motion is applied. Its name is ``hf_hadec``.
+
+    Parameters
+    ----------
+    obstime, pn_model, eop, location, diurnal_aberration
+        As for `AltAz`.
+    pressure, temperature, relative_humidity, obswl
+        As for `AltAz`.
+
+    Examples
+    --------
+    >>> import astropy.units as u, hiltonframes as hf
+    >>> from astropy.coordinates import EarthLocation, SkyCoord
+    >>> site = EarthLocation(lon=-1 * u.deg, lat=52 * u.deg)
+    >>> frame = hf.HADec(obstime="2020-07-01", location=site)
+    >>> print(f"{SkyCoord(279.23473479, 38.78368896, unit='deg').transform_to(frame).ha.hour:.3f}")
+    -0.060
+    """
+
+    name = "hf_hadec"
+    frame_specific_representation_info: ClassVar = {
+        SphericalRepresentation: [
+            RepresentationMapping("lon", "ha", u.hourangle),
+            RepresentationMapping("lat", "dec"),
+        ]
+    }
+
+    def represent_as(self, *args: Any, **kwargs: Any) -> Any:
+        """Return the data in another representation, with the hour angle within ±12 h."""
+        data = super().represent_as(*args, **kwargs)
+        if hasattr(data, "lon") and data.lon.wrap_angle != 180 * u.deg:
+            # The data may be the caller's own, which must keep its wrap angle.
+            data = data.copy()
+            data.lon.wrap_angle = 180 * u.deg
+        return data

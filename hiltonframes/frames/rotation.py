@@ -1,0 +1,183 @@
+"""`rotation`: the matrix between two frames with one origin, its rate, and covariances."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.coordinates import BaseCoordinateFrame, ConvertError, SkyCoord, frame_transform_graph
+from astropy.utils.masked import Masked
+from numpy.typing import ArrayLike
+
+from hiltonframes.models.blocks import Block
+from hiltonframes.models.dual import Array, Real, rate_of, value_of
+from hiltonframes.models.rotations import as_matrices
+
+from . import steps
+from .epoch import Epoch
+from .paths import Path
+from .routes import Route, has_path, plan, stated_time
+from .travel import mask_of, rotation_along, run
+
+_OBSTACLES = {
+    steps.Parallax: (
+        "they have different origins, and the parallax and aberration (20 arcsec) between those "
+        "differ from source to source. For the axes of the ICRS at the geocentre, use GCRS"
+    ),
+    steps.DiurnalParallax: (
+        "they have different origins: a site and the geocentre, two sites, or one site that two "
+        "choices of pn_model or eop put in different places"
+    ),
+    steps.DiurnalAberration: "only one has diurnal aberration, which differs from source to source",
+    steps.Refraction: "refraction differs from source to source. Leave the pressure out",
+}
+
+
+class FrameRotation:
+    """The rotation between two frames, as `rotation` returns it.
+
+    Each array has the shape of the frames' times, followed by that of one matrix. Arrays are
+    masked where a time is.
+    """
+
+    def __init__(self, route: Route) -> None:
+        self._route = route
+        matrix = self._compute(moving=False)
+        # One Newton step toward the nearest orthogonal matrix removes a long product's rounding.
+        self._matrix = matrix + matrix @ (np.eye(3) - matrix.swapaxes(-1, -2) @ matrix) / 2
+
+    @property
+    def matrix(self) -> Array:
+        """R, with shape (..., 3, 3): a position r becomes ``R @ r``."""
+        return self._masked(self._matrix)
+
+    @property
+    def rate(self) -> u.Quantity:
+        """dR/dt, per second: a velocity v becomes ``R @ v + rate @ r``."""
+        return self._masked(self._rate << u.s**-1)
+
+    @property
+    def state_matrix(self) -> Array:
+        """The plain 6×6 matrix for position and velocity, with time in seconds."""
+        return self._masked(self._state_matrix())
+
+    def covariance(self, p: ArrayLike) -> Array:
+        """Return a covariance in the other frame.
+
+        Parameters
+        ----------
+        p : array-like
+            Shape (..., 3, 3) for a position, which may have a unit. Shape (..., 6, 6) for position
+            and velocity, as plain numbers in one unit of length and in seconds.
+
+        Examples
+        --------
+        >>> import numpy as np, hiltonframes as hf
+        >>> turn = hf.rotation(hf.EME2000(obstime="2020-01-01"), hf.ITRS())
+        >>> print(turn.covariance(np.diag([100.0, 1.0, 1.0])).diagonal().round(1))
+        [ 3.9 97.1  1. ]
+        """
+        p = np.asanyarray(p)
+        if p.shape[-2:] not in ((3, 3), (6, 6)):
+            raise ValueError(
+                f"a covariance must have shape (..., 3, 3) or (..., 6, 6), not {p.shape}"
+            )
+        if p.shape[-1] == 6 and isinstance(p, u.Quantity):
+            raise u.UnitsError(
+                "a 6×6 covariance has mixed units: give plain numbers, with time in seconds"
+            )
+        jacobian = self._matrix if p.shape[-1] == 3 else self._state_matrix()
+        return self._masked(jacobian @ p @ jacobian.swapaxes(-1, -2))
+
+    @cached_property
+    def _rate(self) -> Array:
+        return self._compute(moving=True)
+
+    def _state_matrix(self) -> Array:
+        return np.block([[self._matrix, np.zeros_like(self._matrix)], [self._rate, self._matrix]])
+
+    def _compute(self, moving: bool) -> Array:
+        """Return the matrices, or their rates if `moving`."""
+
+        def elements(_: Block, legs: Sequence[tuple[Path, Epoch]]) -> list[Real]:
+            return list(map(rate_of if moving else value_of, rotation_along(*legs[0]).elements()))
+
+        # The matrix came first, and gave any warning.
+        return as_matrices(run(self._route, elements, moving=moving, check=not moving))
+
+    def _masked(self, array: Array) -> Array:
+        mask = mask_of(self._route.masks, self._matrix.shape[:-2])
+        return array if mask is None else Masked(array, mask=mask[..., np.newaxis, np.newaxis])
+
+
+def rotation(from_frame: Any, to_frame: Any) -> FrameRotation:
+    """Return the rotation between two frames with one origin.
+
+    Parameters
+    ----------
+    from_frame, to_frame : frame, frame class, frame name or `~astropy.coordinates.SkyCoord`
+        Frames of this package, or astropy's GCRS, ITRS, TEME or ICRS. As in
+        `~astropy.coordinates.SkyCoord.transform_to`, `to_frame` takes the attributes that it
+        leaves unset from `from_frame`. One obstime serves both.
+
+    Returns
+    -------
+    FrameRotation
+        Toward `HADec` or `AltAz`, whose axes are left-handed, the matrix is a reflection too.
+
+    Raises
+    ------
+    `~astropy.coordinates.ConvertError`
+        If more than a rotation lies between the frames, with the reason.
+
+    Examples
+    --------
+    >>> import hiltonframes as hf
+    >>> turn = hf.rotation(hf.EME2000(obstime=["2020-01-01", "2020-01-02"]), hf.ITRS())
+    >>> turn.matrix.shape, turn.state_matrix.shape
+    ((2, 3, 3), (2, 6, 6))
+    """
+    source = as_frame(from_frame)
+    target = with_attributes_of(source, as_frame(to_frame))
+    for frame in (source, target):
+        if not has_path(frame):
+            raise ConvertError(
+                f"rotation does not know the frame {frame.name}: it takes the frames of "
+                "hiltonframes, and astropy's GCRS, ITRS, TEME and ICRS."
+            )
+    if "obstime" in source.frame_attributes and stated_time(source) is None:
+        source = source.replicate_without_data(obstime=stated_time(target))
+
+    route = plan(source, target)
+    found = {type(move.step) for leg in route.legs for move in leg.path}
+    reason = next((reason for step, reason in _OBSTACLES.items() if step in found), None)
+    if len(route.legs) > 1:
+        reason = "their obstimes differ, so they have different origins: the Earth has moved"
+    if reason is not None:
+        raise ConvertError(f"No rotation exists from {source.name} to {target.name}: {reason}.")
+    return FrameRotation(route)
+
+
+def as_frame(frame: Any) -> BaseCoordinateFrame:
+    """Return a frame from itself, its class, its name, or a SkyCoord in it."""
+    found = frame_transform_graph.lookup_name(frame.lower()) if isinstance(frame, str) else frame
+    if isinstance(found, SkyCoord):
+        found = found.frame
+    if isinstance(found, type) and issubclass(found, BaseCoordinateFrame):
+        found = found()
+    if not isinstance(found, BaseCoordinateFrame):
+        raise ValueError(f"{frame!r} is not a frame, or the name of one")
+    return found
+
+
+def with_attributes_of(source: Any, target: BaseCoordinateFrame) -> BaseCoordinateFrame:
+    """Return `target` without data, its unset attributes taken from a frame or a SkyCoord."""
+    frame = getattr(source, "frame", source)
+    attributes = {}
+    for name in target.frame_attributes:
+        if not target.is_frame_attr_default(name):
+            attributes[name] = getattr(target, name)
+        elif not (name in frame.frame_attributes and frame.is_frame_attr_default(name)):
+            attributes[name] = getattr(source, name, None)
+    return type(target)(**{name: value for name, value in attributes.items() if value is not None})

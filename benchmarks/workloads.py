@@ -1,0 +1,98 @@
+"""The workloads. Each makes its own `Time` from UTC, on dates that no earlier run has seen."""
+
+import subprocess
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.coordinates import (
+    GCRS,
+    CartesianDifferential,
+    CartesianRepresentation,
+    EarthLocation,
+    SkyCoord,
+)
+from astropy.time import Time
+
+POSITION = np.array([4.2e6, -3.1e6, 4.6e6])
+_SITE = EarthLocation(lon=-1 * u.deg, lat=52 * u.deg)
+_RANDOM = np.random.default_rng(2004)
+_STARS = SkyCoord(_RANDOM.uniform(0, 360, 10**6), _RANDOM.uniform(-90, 90, 10**6), unit="deg")
+
+
+@dataclass(frozen=True)
+class Workload:
+    """A job, given MJDs and the module whose frames to use: astropy's or ours."""
+
+    name: str
+    run: Callable[[np.ndarray, ModuleType], Any]
+    epochs: int
+    span_days: float
+    target: float
+
+    def dates(self) -> np.ndarray:
+        """Return new MJDs between 1990 and 2025."""
+        start = _RANDOM.uniform(47900, 60600 - self.span_days)
+        return start + np.linspace(0, self.span_days, self.epochs)
+
+
+def _time(mjd: np.ndarray) -> Time:
+    return Time(mjd if mjd.size > 1 else mjd[0], format="mjd", scale="utc")
+
+
+def to_itrs(mjd: np.ndarray, frames: ModuleType, velocity: Any = None) -> np.ndarray:
+    """Return one GCRS position in the ITRS, with shape (epochs, 3)."""
+    time = _time(mjd)
+    data = CartesianRepresentation(POSITION * u.m, differentials=velocity)
+    result = SkyCoord(GCRS(data, obstime=time)).transform_to(frames.ITRS(obstime=time))
+    return result.data.xyz.to_value(u.m).T.reshape(-1, 3)
+
+
+def _state_to_itrs(mjd: np.ndarray, frames: ModuleType) -> np.ndarray:
+    return to_itrs(mjd, frames, CartesianDifferential([5e3, 5e3, -1e3] * u.m / u.s))
+
+
+def star_to_altaz(mjd: np.ndarray, frames: ModuleType) -> Any:
+    """Return one star's altitudes."""
+    return _STARS[0].transform_to(frames.AltAz(obstime=_time(mjd), location=_SITE)).alt
+
+
+def _stars_to_altaz(mjd: np.ndarray, frames: ModuleType) -> Any:
+    return _STARS.transform_to(frames.AltAz(obstime=_time(mjd), location=_SITE)).alt
+
+
+def _stars_to_apparent(mjd: np.ndarray, frames: ModuleType) -> Any:
+    frame = getattr(frames, "TrueOfDate", None) or frames.TETE
+    return _STARS.transform_to(frame(obstime=_time(mjd))).dec
+
+
+def _new_process(mjd: np.ndarray, frames: ModuleType) -> None:
+    program = f"""
+import {frames.__name__} as frames
+from astropy.coordinates import SkyCoord
+from astropy.time import Time
+from astropy.utils import iers
+iers.conf.auto_download = False
+time = Time({mjd[0]}, format="mjd")
+satellite = SkyCoord(7e6, 0, 0, unit="m", frame="gcrs", obstime=time, representation_type="cartesian")
+satellite.transform_to(frames.ITRS(obstime=time))
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
+_NIGHT, _THIRTY_YEARS = 0.4, 10957.0
+WORKLOADS = [
+    Workload("GCRS to ITRS, 1e5 epochs in one night", to_itrs, 10**5, _NIGHT, 100),
+    Workload("The same with velocities", _state_to_itrs, 10**5, _NIGHT, 200),
+    Workload("GCRS to ITRS, 1e5 epochs across 30 years", to_itrs, 10**5, _THIRTY_YEARS, 40),
+    Workload("GCRS to ITRS, 1e3 epochs across 30 years", to_itrs, 10**3, _THIRTY_YEARS, 8),
+    Workload("GCRS to ITRS, one epoch", to_itrs, 1, 0, 1.5),
+    Workload("One star to AltAz, 1e5 epochs in one night", star_to_altaz, 10**5, _NIGHT, 70),
+    Workload("1e6 stars to AltAz, one epoch", _stars_to_altaz, 1, 0, 1),
+    Workload("1e6 stars to TrueOfDate, one epoch", _stars_to_apparent, 1, 0, 1),
+    Workload("Import and first transform, in a new process", _new_process, 1, 0, 1),
+]

@@ -78,7 +78,7 @@ from astropy.time import Time
 from astropy.utils import iers
 iers.conf.auto_download = False
 time = Time({mjd[0]}, format="mjd")
-satellite = SkyCoord(7e6, 0, 0, unit="m", frame="gcrs", obstime=time, representation_type="cartesian")
+satellite = SkyCoord(0, 0, 7e6, unit="deg,deg,m", frame="gcrs", obstime=time)
 satellite.transform_to(frames.ITRS(obstime=time))
 """
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -60,7 +60,8 @@ def identify_bias(
     """Find which "J2000" some positions are in, from the same sources' places in the ICRS.
 
     The candidates are "icrs", the five variants by name, "fk5", and "iau2000-transposed": the
-    conventional bias applied backwards. The conventional bias itself is 0.01 mas from "iers".
+    conventional bias applied backwards. The conventional bias itself, 0.01 mas from variant 1,
+    counts as "iers".
 
     Parameters
     ----------
@@ -116,8 +117,12 @@ def identify_bias(
         normal /= max(scatter, _LEAST_ERROR_MAS**2)
 
     candidates = _candidates()
-    theirs = np.array(list(candidates.values()))
-    chi2 = np.einsum("ci,ij,cj->c", theirs - angles, normal, theirs - angles)
+
+    def misfit(candidate: Array) -> float:
+        return float((candidate - angles) @ normal @ (candidate - angles))
+
+    theirs = np.array([min(forms, key=misfit) for forms in candidates.values()])
+    chi2 = [misfit(candidate) for candidate in theirs]
     table = QTable({"name": list(candidates), "chi2": chi2})
     table["p_value"] = [_chance(value, freedom if errors is None else None) for value in chi2]
     table["rms"] = [np.sqrt(np.mean((shifts - design @ a) ** 2)) for a in theirs] * u.mas
@@ -157,16 +162,21 @@ def _refuse_mismatches(known: Array, seen: Array, index: Array) -> None:
         )
 
 
-def _candidates() -> dict[str, Array]:
-    """Return each candidate's rotation from the ICRS, as angles in mas about x, y and z."""
-    fk5 = ICRS(CartesianRepresentation(np.eye(3))).transform_to(FK5()).cartesian.xyz.value
+def _candidates() -> dict[str, list[Array]]:
+    """Return the forms of each candidate's rotation from the ICRS: mas about x, y and z."""
+    conventional = FrameBias.parse("iau2000").matrix.T
     matrices = {
-        "icrs": np.eye(3),
-        **{variant.name: FrameBias.parse(variant.name).matrix.T for variant in VARIANTS},
-        "fk5": fk5,
-        "iau2000-transposed": FrameBias.parse("iau2000").matrix,
+        "icrs": [np.eye(3)],
+        **{variant.name: [FrameBias.parse(variant.name).matrix.T] for variant in VARIANTS},
+        "fk5": [ICRS(CartesianRepresentation(np.eye(3))).transform_to(FK5()).cartesian.xyz.value],
+        "iau2000-transposed": [conventional.T],
     }
-    return {name: (m - m.T)[[1, 2, 0], [2, 0, 1]] / (2 * MAS) for name, m in matrices.items()}
+    matrices["iers"].append(conventional)
+    matrices["iau2000-transposed"].append(matrices["iers"][0].T)
+    return {
+        name: [(m - m.T)[[1, 2, 0], [2, 0, 1]] / (2 * MAS) for m in forms]
+        for name, forms in matrices.items()
+    }
 
 
 def _chance(chi2: float, freedom: int | None) -> float:

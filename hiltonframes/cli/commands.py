@@ -10,6 +10,7 @@ import astropy.units as u
 import numpy as np
 from astropy.coordinates import (
     BaseCoordinateFrame,
+    ConvertError,
     EarthLocation,
     SkyCoord,
     SphericalRepresentation,
@@ -22,6 +23,7 @@ from hiltonframes.analysis.names import frame_from_name
 from hiltonframes.analysis.plot import plot_biases
 from hiltonframes.eop import EOP
 from hiltonframes.frames.local import WEATHER
+from hiltonframes.frames.routes import has_path, plan
 
 from . import reading
 
@@ -141,7 +143,23 @@ def _ends(options: Namespace) -> tuple[SkyCoord, BaseCoordinateFrame]:
     )
     if "location" in target.frame_attributes:
         second.setdefault("location", _GEOCENTRE)
+    if "obstime" not in given and _needs_time(source(**first), target(**second)):
+        raise ValueError(f"going from {source.name} to {target.name} needs a time: give --time")
     return coord, target(**second)
+
+
+def _needs_time(source: BaseCoordinateFrame, target: BaseCoordinateFrame) -> bool:
+    """Return whether the result depends on a time, for which astropy would assume J2000.0."""
+    if not (has_path(source) and has_path(target)):
+        return any(
+            "obstime" in frame.frame_attributes and not frame.name.startswith("fk4")
+            for frame in (source, target)
+        )
+    try:
+        plan(source, target)
+    except ConvertError:
+        return True
+    return False
 
 
 def _needs_site(kind: type[BaseCoordinateFrame]) -> bool:

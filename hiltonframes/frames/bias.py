@@ -208,6 +208,9 @@ class FrameBias:
 @lru_cache(maxsize=256)
 def to_icrs(bias: FrameBias) -> Rotation:
     """Return the rotation from the bias's J2000 to the ICRS."""
+    if str(bias) == _CONVENTIONAL.name:
+        # The IERS's own product, which differs from eq. (5) in the second order: 0.005 µas.
+        return model.conventional_bias().inverse().multiplied_out()
     angles = (getattr(bias, name).to_value(u.rad) for name in ANGLES)
     return model.hilton_bias(*angles).multiplied_out()
 

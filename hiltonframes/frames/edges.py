@@ -28,9 +28,14 @@ def transform(coordinate: BaseCoordinateFrame, target: BaseCoordinateFrame) -> B
     route = plan(coordinate, target)
     to_angles = not issubclass(target.default_representation, CartesianRepresentation)
     data = carry(coordinate.data, route, to_angles=to_angles)
-    if route.inherited_time is None:
-        return target.realize_frame(data)
-    return target.realize_frame(data, obstime=route.inherited_time)
+    changes: dict[str, object] = {}
+    if route.inherited_time is not None:
+        changes["obstime"] = route.inherited_time
+    motion = data.differentials.get("s")
+    if not to_angles and motion is not None and len(data.components + motion.components) < 6:
+        # Cartesian components cannot show a motion that is only partly known.
+        changes |= {"representation_type": "spherical", "differential_type": "sphericalcoslat"}
+    return target.realize_frame(data, **changes)
 
 
 def register() -> None:

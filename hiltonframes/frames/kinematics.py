@@ -34,8 +34,6 @@ class Kinematics:
     def __init__(self, data: BaseRepresentation, *, shifts: bool, to_angles: bool) -> None:
         """Read `data`, for a route that `shifts` the origin or not, to a frame of angles or not."""
         motion = data.differentials.get("s")
-        if data.differentials.keys() - {"s"}:
-            raise ValueError("only derivatives with respect to time can be transformed")
         spherical = isinstance(data, SphericalRepresentation | UnitSphericalRepresentation)
         if not spherical or isinstance(motion, CartesianDifferential):
             motion = (
@@ -128,7 +126,7 @@ class Kinematics:
             if mask is not None:
                 quantity = Masked(quantity, mask=mask, copy=True)
             (motion if name.startswith("d_") else place)[name] = quantity
-        differentials = self._motion_class(**motion, copy=False) if motion else None
+        differentials = {"s": self._motion_class(**motion, copy=False)} if motion else None
         if not self._spherical:
             return CartesianRepresentation(**place, differentials=differentials, copy=False)
         kind = SphericalRepresentation if "distance" in place else UnitSphericalRepresentation
@@ -138,11 +136,6 @@ class Kinematics:
         quantity, mask = get_data_and_mask(quantity)
         if mask is not None:
             self.masks.append(mask)
-        if not quantity.unit.is_equivalent(self._si_unit(name)):
-            raise u.UnitsError(
-                f"a velocity in {quantity.unit} needs a position with a distance; "
-                "without one, give proper motions and a radial velocity"
-            )
         values = unbroadcast(np.asarray(quantity.value)).astype(float, copy=False)
         scale = quantity.unit.to(self._si_unit(name))
         self.arrays[name] = values if scale == 1 else np.asarray(values * scale)

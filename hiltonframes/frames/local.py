@@ -131,7 +131,8 @@ class AltAz(_Local):
 class HADec(_Local):
     """Hour angle, westward from the meridian and within ±12 h, and declination, at a site.
 
-    The pole is that of the ITRS, so polar motion is applied. Its name is ``hf_hadec``.
+    The pole is that of the ITRS, so polar motion is applied. Its name is ``hf_hadec``. The hour
+    angle is in degrees, because FITS cannot store astropy's hourangle; ``ha.hour`` gives hours.
 
     Parameters
     ----------
@@ -153,7 +154,7 @@ class HADec(_Local):
     name = "hf_hadec"
     frame_specific_representation_info: ClassVar = {
         SphericalRepresentation: [
-            RepresentationMapping("lon", "ha", u.hourangle),
+            RepresentationMapping("lon", "ha"),
             RepresentationMapping("lat", "dec"),
         ]
     }

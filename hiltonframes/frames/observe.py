@@ -151,9 +151,11 @@ def observe(
     seen = carry(bcrs.data, _along(route, Parallax()))
     astrometric = ICRS(seen.represent_as(UnitSphericalRepresentation))
     cirs = bcrs.transform_to(CIRS(**choices))
+    # The ICRS has no obstime of its own, so astropy would not broadcast this one for slicing.
+    when = obstime if obstime.isscalar else np.broadcast_to(obstime, bcrs.shape)
     stages = [
-        SkyCoord(bcrs, obstime=obstime, copy=False),
-        SkyCoord(astrometric, obstime=obstime, copy=False),
+        SkyCoord(bcrs, obstime=when, copy=False),
+        SkyCoord(astrometric, obstime=when, copy=False),
         *(_in(frame, cirs) for frame in (GCRS(obstime=obstime), TrueOfDate(**choices))),
         SkyCoord(cirs, copy=False),
     ]

@@ -54,8 +54,8 @@ def refraction(z: Radians, a: Radians, b: Radians) -> Radians:
     sin, cos = sin_cos(z)
     cos = at_least(cos, 0.0)
     curvature = np.maximum(-b / np.where(a > 0, a, 1.0), _LEAST_CURVATURE)
-    root = sqrt(cos * cos + (2 * math.pi * curvature) * sin * sin)
-    exponential = (math.pi * a) * sin / ((math.pi - 1) * cos + root)
+    root = sqrt(cos * cos + 2 * math.pi * curvature)
+    exponential = (math.pi * a * (1 + curvature)) * sin / ((math.pi - 1) * cos + root)
 
     tan = sin / at_least(cos, math.cos(_BLEND_END))
     series = (a + b * tan * tan) * tan

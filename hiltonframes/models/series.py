@@ -44,11 +44,11 @@ class Terms:
 class PoissonSeries:
     """Several quantities summed together, so that each sine and cosine is computed once.
 
-    Terms smaller than `exact_above` are summed in float32, ten times faster, which leaves an
-    error of a few parts in a million of that size.
+    Terms smaller than `exact_above` are summed in float32, several times faster. With the
+    default, that leaves an error of 0.004 µas.
     """
 
-    def __init__(self, *quantities: Sequence[Terms], exact_above: float = 2 * MAS) -> None:
+    def __init__(self, *quantities: Sequence[Terms], exact_above: float = 0.2 * MAS) -> None:
         self._multipliers, self._amplitudes = _merge(quantities)
         weights = _REACH ** np.arange(self._amplitudes.shape[2])[:, np.newaxis]
         large = (np.abs(self._amplitudes) * weights).max(axis=(0, 1, 2)) > exact_above

@@ -1,0 +1,127 @@
+"""`compare_biases`, `plot_biases` and `frame_from_name`."""
+
+import sys
+
+import astropy.coordinates as ac
+import astropy.units as u
+import numpy as np
+import pytest
+from astropy.coordinates import SkyCoord
+from matplotlib.figure import Figure
+from matplotlib.quiver import Quiver
+
+import hiltonframes as hf
+
+from ..helpers import TIME, apart, stars, within
+
+EQUINOX = SkyCoord(0, 0, unit="deg")
+
+
+def test_the_statements_of_hilton_and_hohenkerk():
+    offsets = hf.compare_biases(EQUINOX, reference="iers")["offset"].value
+    assert offsets[2] == pytest.approx(93.66, abs=1e-6)
+    assert offsets[1] == pytest.approx(2.5, abs=0.005)
+    sigma = hf.compare_biases(SkyCoord([0, 90, 0, 0], [0, 0, 90, -90], unit="deg"))["sigma"][
+        ::5
+    ].value
+    assert sigma[:2].round(1).tolist() == [0.5, 0.5]
+    assert sigma[2:].round(2).tolist() == [0.02, 0.02]
+
+
+@pytest.mark.parametrize(
+    ("frame", "target"),
+    [
+        ("icrs", hf.J2000Dynamical),
+        ("galactic", hf.J2000Dynamical),
+        (ac.GCRS(obstime=TIME), hf.EME2000),
+    ],
+)
+def test_rows_are_what_transform_to_gives(frame, target):
+    coord = stars(3, frame=frame)
+    table = hf.compare_biases(coord, reference=5)
+    assert table["source"].tolist() == [0] * 5 + [1] * 5 + [2] * 5
+    for row in table:
+        there, origin = (
+            coord[row["source"]].transform_to(target(frame_bias=b)) for b in (row["name"], 5)
+        )
+        within(apart(SkyCoord(row["ra"], row["dec"]), there), 5e-4)
+        east, north = SkyCoord(origin.data).spherical_offsets_to(SkyCoord(there.data))
+        within(u.Quantity([east - row["d_ra_cosdec"], north - row["d_dec"]]).to_value(u.uas), 5e-4)
+
+
+def test_from_j2000_to_icrs():
+    table = hf.compare_biases(
+        SkyCoord(353.22987757, 52.27730247, unit="deg", frame="j2000dynamical")
+    )
+    assert table.meta["direction"] == "J2000 to ICRS"
+    assert table["equinox"].tolist() == ["inertial", "inertial", "rotating", "rotating", "inertial"]
+    # Table 3 through eq. (5), computed with pyerfa's rotations.
+    expected = [353.2298703821, 353.2298696871, 353.2298963987, 353.2298957037, 353.2298708565]
+    within(table["ra"].value - expected, 5e-11, "deg")
+
+
+def test_sigma_agrees_with_a_monte_carlo_sample():
+    star, llr = SkyCoord(70, 35, unit="deg"), hf.FrameBias.parse(5)
+    errors = np.random.default_rng(0).normal(size=(500, 4)) * llr.uncertainties
+    vector = star.cartesian.xyz.value
+    shifts = apart([vector @ hf.FrameBias(*error).matrix for error in errors], vector) / 1000
+    assert np.sqrt(np.mean(shifts**2)) == pytest.approx(
+        hf.compare_biases(star)["sigma"][4].value, rel=0.03
+    )
+
+
+def test_the_maps_show_each_variants_shift():
+    figure = Figure(layout="constrained")
+    assert hf.plot_biases(figure) is figure
+    maps = [ax for ax in figure.axes if ax.name == "hammer"]
+    assert [ax.get_title() for ax in maps[2::3]] == ["3 rotating − ICRS", "5 llr − iers"]
+    # The whole rotation: from Table 3, √(6.819² + 16.6171² + 14.59²).
+    assert maps[0].collections[0].get_array().max() == pytest.approx(23.14, abs=0.01)
+    (arrows,) = (artist for artist in maps[2].collections if isinstance(artist, Quiver))
+    # The rotating equinox lies to the east, so right ascensions shrink: rightward on the map.
+    assert np.all(arrows.U[arrows.Y == 0] > 70)
+
+
+def test_the_maps_go_into_the_users_axes():
+    figure = Figure()
+    axes = figure.subplots(5, subplot_kw={"projection": "mollweide"})
+    assert hf.plot_biases(axes=axes, reference=1) is figure
+    assert axes[1].collections[0].get_array().max() == pytest.approx(2.502, abs=1e-3)
+    with pytest.raises(ValueError, match="five variants"):
+        hf.plot_biases(axes=axes[:2])
+
+
+def test_without_matplotlib_the_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
+    with pytest.raises(ImportError, match=r"hiltonframes\[plot\]"):
+        hf.plot_biases()
+
+
+@pytest.mark.parametrize(
+    ("names", "frame"),
+    [
+        (["EME2000", "eme2000"], hf.EME2000),
+        (["GCRF", "gcrs", "GCRS"], ac.GCRS),
+        (["ICRF", "ICRF3", "icrs"], ac.ICRS),
+        (["MOD", "mod", "MeanOfDate"], hf.MeanOfDate),
+        (["TOD", " trueofdate "], hf.TrueOfDate),
+        (["TEME"], ac.TEME),
+        (["TIRS"], hf.TIRS),
+        (["CIRS", "hf_cirs"], hf.CIRS),
+        (["cirs"], ac.CIRS),
+        (["ITRF", "ITRF2020", "ITRF-93", "itrf 2014", "ITRF97", "hf_itrs"], hf.ITRS),
+        (["itrs"], ac.ITRS),
+        (["J2000Dynamical"], hf.J2000Dynamical),
+    ],
+)
+def test_frames_by_name(names, frame):
+    assert {hf.frame_from_name(name) for name in names} == {frame}
+
+
+def test_j2000_and_unknown_names_are_refused():
+    with pytest.raises(ValueError, match=r"ambiguous.*icrs.*j2000dynamical.*fk5.*rotating"):
+        hf.frame_from_name("j2000")
+    with pytest.raises(ValueError, match=r"'ITRF123' is not.*EME2000.*hf_itrs"):
+        hf.frame_from_name("ITRF123")
+    with pytest.raises(TypeError, match="string"):
+        hf.frame_from_name(2000)

@@ -1,0 +1,196 @@
+"""Routes: among our frames, through astropy's, and what importing the package leaves alone."""
+
+import itertools
+import os
+
+import astropy.coordinates as ac
+import astropy.units as u
+import numpy as np
+import pytest
+from astropy.coordinates import GCRS, ConvertError, SkyCoord
+from astropy.time import Time
+
+import hiltonframes as hf
+
+from ..helpers import (
+    EARTH_FRAMES,
+    GEOCENTRIC,
+    MODELS,
+    SITE,
+    TIME,
+    apart,
+    directions,
+    frame_at,
+    python,
+    stars,
+    state,
+    times,
+    within,
+    xyz,
+)
+
+UNCHANGED = """
+import sys
+from astropy.coordinates import frame_transform_graph as graph
+{before}
+
+def snapshot():
+    routes = {{(a, b): graph.find_shortest_path(a, b)[0] for a in frames for b in frames}}
+    validators = {{
+        name: (type(attribute), getattr(attribute, "unit", None))
+        for name, attribute in graph.frame_attributes.items() if name in shared
+    }}
+    return routes, validators, {{name: graph.lookup_name(name) for name in names}}
+
+frames, names = set(graph.frame_set), graph.get_names()
+shared = {{"obstime", "location", "pressure", "temperature", "relative_humidity", "obswl"}}
+attributes = set(graph.frame_attributes)
+before = snapshot()
+import hiltonframes as hf
+assert snapshot() == before
+ours = {{name for frame in graph.frame_set - frames for name in frame.frame_attributes}}
+assert ours & attributes == shared
+print(len(before[0]))
+"""
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3])
+def test_importing_changes_nothing_of_astropys(seed):
+    routes = python(UNCHANGED.format(before=""), env=os.environ | {"PYTHONHASHSEED": str(seed)})
+    assert int(routes) >= 784
+
+
+def test_sunpy_imported_first_keeps_its_routes():
+    assert int(python(UNCHANGED.format(before="import sunpy.coordinates"))) > 784
+
+
+def test_sunpy_imported_after_has_the_same_routes():
+    program = """
+{}
+import sunpy.coordinates
+from astropy.coordinates import frame_transform_graph as graph
+frames = sorted((f for f in graph.frame_set if "hiltonframes" not in f.__module__), key=str)
+for a in frames:
+    for b in frames:
+        way, cost = graph.find_shortest_path(a, b)
+        print(a.name, b.name, cost, [f.name for f in way or ()])
+"""
+    env = os.environ | {"PYTHONHASHSEED": "0"}
+    assert python(program.format("import hiltonframes"), env=env) == python(
+        program.format(""), env=env
+    )
+
+
+def random_frame(random, kind, time):
+    choices = {
+        "pn_model": MODELS,
+        "eop": ["iers", "zero", "fixed(xp=0.1 arcsec, dx=1 mas)", "table(tides=False)"],
+        "frame_bias": [1, 2, 3, 4, 5, "iau2000"],
+        "axes_epoch": [None, Time("J2010")],
+        "location": [SITE] if kind in (hf.HADec, hf.AltAz) else [None, SITE],
+        "diurnal_aberration": [True, False],
+        "pressure": [0 * u.hPa, 900 * u.hPa],
+    }
+    if kind is GCRS:
+        return GCRS(obstime=time)
+    return frame_at(
+        kind,
+        time,
+        **{name: values[random.integers(len(values))] for name, values in choices.items()},
+    )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_round_trips_and_detours_agree(seed):
+    random, time = np.random.default_rng(seed), times(1975, 2024, 4, seed)
+    kinds, errors = [GCRS, *EARTH_FRAMES], []
+    for first, last in itertools.permutations(kinds, 2):
+        a, b, c = (random_frame(random, k, time) for k in (first, kinds[random.integers(9)], last))
+        start = state(a, directions(4, seed) * 4e7).frame
+        end = start.transform_to(c)
+        errors += [
+            apart(end.transform_to(a), start),
+            apart(start.transform_to(b).transform_to(c), end),
+        ]
+    within(errors, 5e-4)
+
+
+def test_astropys_itrs_is_ours_with_our_sides_attributes():
+    start = state(hf.EME2000(obstime=TIME), directions(3) * 7e6).transform_to(hf.CIRS(eop="zero"))
+    within(xyz(start.itrs) - xyz(start.hf_itrs), 1e-9, "m")
+    assert np.abs(xyz(start.itrs) - xyz(start.transform_to(hf.ITRS(eop="iers")))).max() > 10
+
+
+def test_different_obstimes_pass_through_the_barycentre_as_in_astropy():
+    later = TIME + 1 * u.hour
+    for start in (
+        state(GCRS(obstime=TIME), directions(5) * 4e8),
+        stars(5, frame="gcrs", obstime=TIME),
+    ):
+        expected = start.transform_to(GCRS(obstime=later)).transform_to(hf.CIRS())
+        within(
+            apart(start.transform_to(hf.EME2000()).transform_to(hf.CIRS(obstime=later)), expected),
+            0.07,
+        )
+
+
+def test_one_instant_in_two_scales_is_one_obstime():
+    start = state(hf.EME2000(obstime=TIME), [7e6, 0, 0])
+    within(xyz(start.transform_to(hf.ITRS(obstime=TIME.tt))) - xyz(start.hf_itrs), 1e-7, "m")
+
+
+def test_a_gcrs_with_an_observer_is_first_moved_to_the_geocentre():
+    position, velocity = SITE.get_gcrs_posvel(TIME)
+    frame = GCRS(obstime=TIME, obsgeoloc=position, obsgeovel=velocity)
+    for start in (state(frame, directions(5) * 4e8), stars(5, frame=frame)):
+        expected = start.frame.transform_to(GCRS(obstime=TIME)).transform_to(hf.ITRS())
+        within(apart(start.hf_itrs, expected), 0.1)
+        within(apart(start.hf_itrs.frame.transform_to(frame), start), 0.02)
+
+
+def test_a_missing_obstime_is_taken_from_the_other_frame():
+    result = state(hf.EME2000(obstime=TIME), [7e6, 0, 0]).frame.transform_to(hf.ITRS())
+    assert result.obstime == TIME
+    expected = state(hf.EME2000(), [7e6, 0, 0]).transform_to(hf.ITRS(obstime=TIME))
+    np.testing.assert_array_equal(xyz(result), xyz(expected))
+
+
+@pytest.mark.parametrize("source", ["eme2000", "tirs", "icrs", "j2000dynamical"])
+def test_no_obstime_at_all_is_an_error(source):
+    with pytest.raises(ConvertError, match="obstime"):
+        stars(1, frame=source).transform_to(hf.CIRS())
+
+
+@pytest.mark.parametrize("kind", [hf.J2000Dynamical, *EARTH_FRAMES])
+def test_no_attribute_sticks_after_a_round_trip(kind):
+    catalogue = stars(2, obstime=TIME)
+    back = catalogue.transform_to(frame_at(kind, TIME)).icrs
+    for name in ("frame_bias", "pn_model", "eop", "diurnal_aberration", "pressure", "axes_epoch"):
+        assert getattr(back, name) is None
+    within(apart(back, catalogue), 4e-4)
+
+
+@pytest.mark.parametrize("kind", GEOCENTRIC)
+def test_other_frames_of_astropy_reach_ours(kind):
+    catalogue = stars(3)
+    for name in ("galactic", "fk5", "j2000dynamical"):
+        within(
+            apart(
+                catalogue.transform_to(name).transform_to(kind(obstime=TIME)),
+                catalogue.transform_to(kind(obstime=TIME)),
+            ),
+            0.001,
+        )
+
+
+def test_teme_matches_astropys_and_keeps_a_satellite_overhead():
+    time = times(1990, 2024, 20)
+    teme = state(ac.TEME(obstime=time), directions(20) * 7e6)
+    eop = hf.EOP.table(tides=False, libration=False, interpolation="linear")
+    # astropy leaves s′ out of TEME: 47 µas a century.
+    within(apart(teme.transform_to(hf.ITRS(eop=eop)), teme.itrs), 12)
+
+    above = ac.EarthLocation(lon=SITE.lon, lat=SITE.lat, height=500 * u.km).get_itrs(TIME)
+    satellite = SkyCoord(above.transform_to(ac.TEME(obstime=TIME)))
+    seen = satellite.transform_to(hf.AltAz(location=SITE, eop=eop, diurnal_aberration=False))
+    within(seen.zen.to_value(u.uas), 100)

@@ -1,0 +1,246 @@
+"""Our frames in the libraries that astropy's users work with."""
+
+import io
+import pickle
+from pathlib import Path
+
+import astropy.coordinates as ac
+import astropy.units as u
+import numpy as np
+import pytest
+from astropy.coordinates import SkyCoord
+from astropy.table import QTable, vstack
+from astropy.time import Time
+from astropy.wcs import WCS
+from astropy.wcs.utils import celestial_frame_to_wcs, wcs_to_celestial_frame
+from matplotlib.figure import Figure
+
+import hiltonframes as hf
+
+from .eop import files
+from .helpers import EARTH_FRAMES, SITE, TIME, apart, frame_at, python, stars, velocity, within, xyz
+
+ALL_FRAMES = [hf.J2000Dynamical, *EARTH_FRAMES]
+SAVED = Path(__file__).parent / "data"
+each_frame = pytest.mark.parametrize("kind", ALL_FRAMES)
+
+
+def moving_stars():
+    motion = {"pm_ra_cosdec": [30, 40] * u.mas / u.yr, "pm_dec": [-5, 6] * u.mas / u.yr}
+    return SkyCoord(
+        [10, 200] * u.deg,
+        [-30, 40] * u.deg,
+        [5, 7] * u.pc,
+        radial_velocity=[20, -10] * u.km / u.s,
+        **motion,
+    )
+
+
+def table_in_every_frame(path_eop="table(interpolation=linear)"):
+    """Return the same two stars in each frame, with no attribute left at its default."""
+    eops = [
+        "zero",
+        hf.EOP.fixed(xp=0.1 * u.arcsec, ut1_utc=-0.2 * u.s),
+        hf.EOP.table(tides=False),
+        path_eop,
+    ]
+    bias = hf.FrameBias(*[-6, 17, 40, 55] * u.mas, uncertainties=[0.1, 0.2, 0.3, 0.4] * u.mas)
+    table = QTable()
+    for n, kind in enumerate(ALL_FRAMES):
+        frame = frame_at(
+            kind,
+            Time(["2020-01-03", "2020-01-05 06:00"]),
+            frame_bias=bias if n else 3,
+            pn_model="2000A-xy",
+            eop=eops[n % 4],
+            axes_epoch=Time("J2010"),
+            diurnal_aberration=False,
+            pressure=900 * u.hPa,
+        )
+        table[kind.name] = moving_stars().transform_to(frame)
+    return table
+
+
+def assert_same(read, written):
+    assert read.colnames == written.colnames
+    for name in written.colnames:
+        assert read[name].frame.name == name
+        assert read[name].frame.is_equivalent_frame(written[name].frame)
+        assert apart(read[name], written[name]).max() < 0.02
+        np.testing.assert_allclose(velocity(read[name]), velocity(written[name]), rtol=1e-9)
+        assert apart(read[name].icrs, moving_stars()).max() < 0.02
+
+
+READ_BACK = """
+import pickle, sys
+import asdf, hiltonframes
+from astropy.table import QTable
+folder = sys.argv[1]
+tables = [QTable.read(f"{folder}/table.{kind}") for kind in ("ecsv", "fits")]
+tables.append(pickle.load(open(f"{folder}/table.pickle", "rb")))
+with asdf.open(f"{folder}/table.asdf", lazy_load=False) as file:
+    tables.append(file["table"])
+    pickle.dump(tables, open(f"{folder}/read.pickle", "wb"))
+"""
+
+
+def test_tables_survive_each_format_in_a_new_process(tmp_path):
+    import asdf
+
+    table = table_in_every_frame(files.write(tmp_path, files.finals(), "données, 2020.txt"))
+    table.write(tmp_path / "table.ecsv")
+    table.write(tmp_path / "table.fits")
+    (tmp_path / "table.pickle").write_bytes(pickle.dumps(table))
+    asdf.AsdfFile({"table": table}).write_to(tmp_path / "table.asdf")
+    python(READ_BACK, tmp_path)
+    for read in pickle.loads((tmp_path / "read.pickle").read_bytes()):
+        assert_same(read, table)
+
+
+def test_a_table_saved_by_release_0_1_still_opens():
+    """Never write this file again: it stands for what users have stored."""
+    assert_same(QTable.read(SAVED / "saved-by-0.1.ecsv"), table_in_every_frame())
+
+
+def test_names_in_pickles_of_release_0_1_still_resolve():
+    """A pickle refers to a class by its module, so none of these may move."""
+    homes = {
+        "frames.celestial": [hf.J2000Dynamical, hf.EME2000, hf.MeanOfDate, hf.TrueOfDate, hf.CIRS],
+        "frames.terrestrial": [hf.TIRS, hf.ITRS],
+        "frames.local": [hf.HADec, hf.AltAz],
+        "frames.bias": [hf.FrameBias],
+        "frames.observe": [hf.Observation],
+        "eop.parameters": [hf.EOP, hf.EOPValues],
+        "analysis.identify": [hf.BiasIdentification],
+    }
+    for module, classes in homes.items():
+        for kind in classes:
+            assert pickle.loads(f"chiltonframes.{module}\n{kind.__name__}\n.".encode()) is kind
+
+
+@each_frame
+def test_separation_matching_slicing_and_stacking(kind):
+    catalogue = stars(20, obstime=TIME)
+    ours = catalogue.transform_to(frame_at(kind, TIME, pn_model="2000B", frame_bias=3))
+    within(ours.separation(catalogue, origin_mismatch="ignore").to_value(u.uas), 5e-4)
+    index, distance, _ = catalogue[::-1].match_to_catalog_sky(ours)
+    assert index.tolist() == list(range(20))[::-1]
+    within(distance.to_value(u.uas), 6e-4)
+    stacked = vstack([QTable({"c": ours[:5]}), QTable({"c": ours[5:]})])["c"]
+    assert np.all(stacked == ours)
+
+
+@pytest.mark.parametrize("kind", ALL_FRAMES)
+def test_sky_offset_frames(kind):
+    centre, other = stars(2).transform_to(frame_at(kind, TIME, eop="zero", frame_bias=3))
+    offset = other.icrs.transform_to(centre.skyoffset_frame())
+    within(apart([1, 0, 0], offset) - apart(centre, other), 3e-4)
+
+
+def test_attribute_access():
+    star = stars(3, obstime=TIME, location=SITE)
+    for kind in ALL_FRAMES:
+        np.testing.assert_array_equal(xyz(getattr(star, kind.name)), xyz(star.transform_to(kind)))
+    assert isinstance(star.trueofdate.frame, hf.TrueOfDate)
+
+
+def image_wcs(**keywords):
+    header = {"CTYPE1": "RA---TAN", "CTYPE2": "DEC--TAN", "CRVAL1": 30.0, "CRVAL2": 40.0}
+    wcs = WCS(
+        header | {"CDELT1": -0.02, "CDELT2": 0.02, "CRPIX1": 51.0, "CRPIX2": 51.0} | keywords,
+        fix=False,
+    )
+    wcs.wcs.set()
+    return wcs
+
+
+def test_wcsaxes_draws_an_overlay_grid():
+    figure = Figure()
+    ax = figure.add_subplot(projection=image_wcs(), xlim=(0, 100), ylim=(0, 100))
+    frame = hf.TrueOfDate(obstime=TIME)
+    overlay = ax.get_coords_overlay(frame)
+    figure.draw_without_rendering()
+    figure.savefig(before := io.BytesIO(), format="raw")
+    overlay.grid(color="red")
+    figure.savefig(after := io.BytesIO(), format="raw")
+    assert before.getvalue() != after.getvalue()
+    centre = SkyCoord(30, 40, unit="deg").transform_to(frame)
+    pixel = (ax.get_transform(frame) - ax.transData).transform([[centre.ra.deg, centre.dec.deg]])
+    within(pixel - 50, 2.5e-12, "pixels")
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"DATE-OBS": "2020-03-04T06:00:00"},
+        {"MJD-OBS": 58912.25},
+        {"MJD-OBS": 58912.0, "MJD-AVG": 58912.25},
+        {"DATE-OBS": "2020-03-04T06:01:09.184", "TIMESYS": "TT"},
+    ],
+)
+def test_gappt_is_true_of_date(keywords):
+    centre = image_wcs(RADESYS="GAPPT", **keywords).pixel_to_world(50, 50)
+    assert isinstance(centre.frame, hf.TrueOfDate)
+    within((centre.obstime - Time("2020-03-04 06:00")).sec, 1.5e-11, "s")
+
+
+def test_true_of_date_to_gappt_and_back():
+    header = celestial_frame_to_wcs(hf.TrueOfDate(obstime=TIME.tt)).to_header()
+    assert header["RADESYS"] == "GAPPT"
+    within((wcs_to_celestial_frame(WCS(header, fix=False)).obstime - TIME).sec, 1e-9, "s")
+    assert wcs_to_celestial_frame(celestial_frame_to_wcs(hf.TrueOfDate())).obstime is None
+    assert isinstance(wcs_to_celestial_frame(image_wcs()), ac.ICRS)
+    for frame, cause in (
+        (hf.TrueOfDate(location=SITE), "location"),
+        (hf.TrueOfDate(obstime=[TIME] * 2), "one obstime"),
+        (hf.CIRS(), "Could not"),
+    ):
+        with pytest.raises(ValueError, match=cause):
+            celestial_frame_to_wcs(frame)
+
+
+@pytest.mark.parametrize("kind", [hf.J2000Dynamical, hf.TrueOfDate, hf.CIRS])
+def test_an_astroplan_target(kind):
+    from astroplan import FixedTarget, Observer
+
+    sirius = SkyCoord(101.28715533, -16.71611586, unit="deg")
+    ours, plain = (FixedTarget(c) for c in (sirius.transform_to(frame_at(kind, TIME)), sirius))
+    observer, later = Observer(SITE), TIME + [0, 3, 6] * u.hour
+    within(apart(observer.altaz(later, ours), observer.altaz(later, plain)) / 1000, 0.5, "mas")
+    within(
+        (observer.target_set_time(TIME, ours) - observer.target_set_time(TIME, plain)).sec,
+        0.01,
+        "s",
+    )
+
+
+def test_a_parquet_catalogue_on_a_dask_cluster(tmp_path):
+    program = """
+import sys
+import astropy.units as u, dask.dataframe as dd, numpy as np, pandas as pd
+from astropy.coordinates import SkyCoord
+from dask.distributed import Client, LocalCluster
+import hiltonframes as hf
+
+def to_apparent(part, source, target):
+    import os
+    place = SkyCoord(part["ra"].to_numpy(), part["dec"].to_numpy(), unit="deg", frame=source)
+    place = place.transform_to(target)
+    return part.assign(ra=place.ra.deg, dec=place.dec.deg, worker=os.getpid())
+
+random = np.random.default_rng(0)
+whole = pd.DataFrame({"ra": random.uniform(0, 360, 40_000), "dec": random.uniform(-90, 90, 40_000)})
+dd.from_pandas(whole, npartitions=8).to_parquet(sys.argv[1])
+eop = hf.EOP.fixed(dx=2 * u.mas)
+frames = hf.J2000Dynamical(frame_bias=3), hf.TrueOfDate(obstime="2020-01-01", eop=eop)
+options = dict(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+with LocalCluster(processes=True, **options) as cluster, Client(cluster):
+    meta = {"ra": float, "dec": float, "worker": int}
+    result = dd.read_parquet(sys.argv[1]).map_partitions(to_apparent, *frames, meta=meta).compute()
+single = to_apparent(whole, *frames)
+print(result[["ra", "dec"]].equals(single[["ra", "dec"]]))
+print(len(set(result["worker"]) - set(single["worker"])))
+"""
+    equal, other_processes = python(program, tmp_path / "catalogue").split()
+    assert equal == "True"
+    assert other_processes in ("1", "2")  # The scheduler is free to give one worker everything.

@@ -84,6 +84,7 @@ with asdf.open(f"{folder}/table.asdf", lazy_load=False) as file:
 """
 
 
+@pytest.mark.filterwarnings("ignore:asdf.extensions plugin from package sunpy")
 def test_tables_survive_each_format_in_a_new_process(tmp_path):
     import asdf
 

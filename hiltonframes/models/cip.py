@@ -45,10 +45,12 @@ class Model:
     def pole_from_series(self, t: Array) -> Array:
         """Return X, Y and s as three rows."""
         if self.xy_series is None:
-            x, y, _ = self.to_true_of_date(t, *self.nutation(t)).inverse().apply(Z_AXIS)
+            # For one epoch, arithmetic on scalars is several times faster than on arrays.
+            angles = np.squeeze([t, *self.nutation(t)])
+            x, y, _ = self.to_true_of_date(*angles).inverse().apply(Z_AXIS)
         else:
             x, y = self.xy_series(t)
-        return np.array([x, y, self.s_series(t)[0] - x * y / 2])
+        return np.vstack([x, y, self.s_series(t)[0] - x * y / 2])
 
     def to_true_of_date(self, t: Centuries, dpsi: Radians, deps: Radians) -> Rotation:
         """Return N P B (Capitaine et al. 2003, eq. 14)."""

@@ -47,10 +47,7 @@ class Piecewise:
         if moving:
             coefficients = np.hstack([coefficients, coefficients @ self._differentiate.T])
         basis = _chebyshev_basis(2 * (place - piece) - 1, self._nodes.size)
-        if pieces.size == 1:
-            rows = coefficients[0] @ basis
-        else:
-            rows = np.einsum("eqn,en->qe", coefficients[which], basis.T.copy(), order="C")
+        rows = _summed(coefficients, which, basis)
         rows = rows.reshape(len(rows), *shape)
         return list(map(Dual, rows[:count], rows[count:])) if moving else list(rows)
 
@@ -76,8 +73,22 @@ class Piecewise:
 def _distinct(piece: Array) -> tuple[Array, Array]:
     """Return the distinct pieces in order, and each epoch's place among them."""
     if (piece == piece[:1]).all():
-        return piece[:1], np.zeros(1, dtype=int)
+        return piece[:1], np.zeros(piece.size, dtype=int)
     return np.unique(piece, return_inverse=True)
+
+
+def _summed(coefficients: Array, which: Array, basis: Array) -> Array:
+    """Return each epoch's sums in its own piece, with shape (quantities, epochs)."""
+    pieces, quantities, nodes = coefficients.shape
+    if which.size < pieces * nodes or (which[:-1] > which[1:]).any():
+        scattered: Array = np.einsum("eqn,en->qe", coefficients[which], basis.T.copy(), order="C")
+        return scattered
+    # A run of epochs in one piece is one matrix product.
+    sums = np.empty((quantities, which.size))
+    bounds = which.searchsorted(np.arange(pieces + 1))
+    for piece, start, end in zip(coefficients, bounds, bounds[1:], strict=False):
+        sums[:, start:end] = piece @ basis[:, start:end]
+    return sums
 
 
 def _chebyshev_basis(x: Array, count: int) -> Array:

@@ -80,6 +80,14 @@ def test_quoted_fields_and_dropped_trailing_blanks(tmp_path):
     assert read(write(tmp_path, lines)).has_pole_offsets.tolist() == [True] * 10 + [False] * 2
 
 
+def test_columns_in_another_order(tmp_path):
+    values = read(
+        write(tmp_path, [";".join(line.split(";")[::-1]) for line in files.iers_csv(kind="rapid")])
+    )
+    assert_clean(values)
+    assert set(values.status) == {"rapid"}
+
+
 def test_rows_with_offsets_alone_as_in_bulletin_a(tmp_path):
     lines = files.iers_csv(offsets=1000)
     for n in (1, 2, 3):

@@ -155,7 +155,7 @@ def test_a_missing_obstime_is_taken_from_the_other_frame():
     np.testing.assert_array_equal(xyz(result), xyz(expected))
 
 
-@pytest.mark.parametrize("source", ["eme2000", "tirs", "icrs", "j2000dynamical"])
+@pytest.mark.parametrize("source", ["eme2000", "trueofdate", "icrs", "j2000dynamical"])
 def test_no_obstime_at_all_is_an_error(source):
     with pytest.raises(ConvertError, match="obstime"):
         stars(1, frame=source).transform_to(hf.CIRS())

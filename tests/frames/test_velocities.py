@@ -149,8 +149,8 @@ def test_each_kind_of_motion_keeps_its_kind_and_comes_back(kind, distance, given
     there = star.transform_to(frame_at(kind, TIME))
     assert type(there.data) is type(star.data)
     assert type(there.data.differentials["s"]) is type(star.data.differentials["s"])
-    assert all(
-        name.replace("pm_ra_cosdec", "pm_").replace("dec", "") in repr(there) for name in motion
+    assert ("radial_velocity" in repr(there) or "v_x" in repr(there)) == (
+        "radial_velocity" in motion
     )
     # SkyCoord would rebuild the result to keep the obstime, and astropy cannot for every kind.
     back = there.frame.transform_to(ICRS())

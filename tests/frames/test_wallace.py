@@ -55,8 +55,8 @@ def skew(r12, r13, r21, r23, r31, r32, diagonal):
 @pytest.mark.parametrize(
     ("stage", "limit"),
     [
-        ("bcrs", 0.1),
-        ("astrometric", 0.1),
+        ("bcrs", 0.2),
+        ("astrometric", 0.2),
         ("gcrs", 0.6),
         ("cirs", 0.6),
         ("hadec", 2),

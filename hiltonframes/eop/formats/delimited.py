@@ -62,16 +62,17 @@ def read_delimited(lines: Sequence[str]) -> Records | None:
     ]
     _check_lengths(fields, len(names))
     numeric = {"mjd", "year", "month", "day", "dpsi", *(name for c in _COLUMNS for name in c)}
+    status_columns = _status_columns(names)
     rows, calendar, any_dpsi = [], [], False
     for line, row in fields:
-        cells = list(zip(names, row, strict=False))
         found = {
             name: number(cell, line)
-            for name, cell in cells
+            for name, cell in zip(names, row, strict=False)
             if cell and (name in numeric or name.startswith("sigma"))
         }
         values = [next((found[n] for n in choices if n in found), math.nan) for choices in _COLUMNS]
-        status = FINAL if "bulb/ut-utc" in found else _status(cells, "bulb/ut-utc" in names, line)
+        words = [row[n].lower() for n in status_columns if n < len(row)]
+        status = FINAL if "bulb/ut-utc" in found else _status(words, "bulb/ut-utc" in names, line)
         rows.append([line, found.get("mjd", math.nan), status, *values])
         calendar.append([found.get(name, math.nan) for name in ("year", "month", "day")])
         any_dpsi |= "dpsi" in found
@@ -112,9 +113,15 @@ def _check_lengths(rows: Sequence[tuple[int, list[str]]], width: int) -> None:
             check_not_cut(row, rows[first_of_tail - 1][1], line)
 
 
-def _status(cells: Sequence[tuple[str, str]], has_bulletin_b: bool, line: int) -> int:
-    """Return the worse status of the pole and UT1, which have the first two Type columns."""
-    words = [cell.lower() for name, cell in cells if re.fullmatch(r"(data_)?type(\.\d)?", name)][:2]
+def _status_columns(names: Sequence[str]) -> list[int]:
+    """Return the Type columns of the pole and UT1, each just before its value, or else all."""
+    typed = [n for n, name in enumerate(names) if re.fullmatch(r"(data_)?type(\.\d)?", name)]
+    before = [n for n in typed if set(names[n + 1 : n + 2]) & {"x_pole", "ut1-utc"}]
+    return before if len(before) == 2 else typed
+
+
+def _status(words: Sequence[str], has_bulletin_b: bool, line: int) -> int:
+    """Return the worst status that a row's words name."""
     for word in words:
         if word not in _STATUSES:
             raise RowError(f"the row is garbled: {word[:30]!r} is not a type of data", line)

@@ -1,6 +1,10 @@
-"""The package's own rules: its imports, and its tables' shapes."""
+"""The package as a whole: its imports, its tables, and its installation."""
 
 import ast
+import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -41,3 +45,49 @@ def test_imports_run_one_way_and_never_reach_erfa_or_private_astropy(layer):
 )  # fmt: skip
 def test_no_term_is_left_out(name, terms):
     assert read_table(name).shape[1] == terms
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_runs_outside_the_checkout(tmp_path, source):
+    root, clone, target = Path(__file__).parents[1], tmp_path / "clone", tmp_path / "site"
+    shutil.copytree(
+        root / "hiltonframes", clone / "hiltonframes", ignore=shutil.ignore_patterns("*.pyc")
+    )
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(root / name, clone)
+    pip = [sys.executable, "-m", "pip", "--isolated", "--disable-pip-version-check"]
+    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir"]
+    if source == "wheel":
+        run(*pip, "wheel", *offline, "--wheel-dir", tmp_path, clone)
+        (requirement,) = tmp_path.glob("*.whl")
+    else:
+        who = [
+            "-c",
+            "user.name=test",
+            "-c",
+            "user.email=test@example.invalid",
+            "-c",
+            "commit.gpgsign=false",
+        ]
+        for words in (["init"], ["add", "."], [*who, "commit", "-m", "Add the package"]):
+            run("git", *words, cwd=clone)
+        requirement = f"git+{clone.as_uri()}"
+    run(*pip, "install", *offline, "--target", target, requirement)
+
+    outside = {"cwd": target.parent, "env": os.environ | {"PYTHONPATH": str(target)}}
+    where = run(
+        sys.executable, "-c", "import hiltonframes; print(hiltonframes.__file__)", **outside
+    )
+    assert Path(where.strip()).with_name("py.typed") == target / "hiltonframes" / "py.typed"
+    assert (target / "hiltonframes" / "py.typed").exists()
+    command = shutil.which("hiltonframes", path=target / "bin")
+    assert "rotating-vlbi" in run(command, "compare", "10", "-20", **outside)
+    # Vega's apparent place, as astropy's TETE has it: this needs the tables.
+    words = "transform 279.23473479 38.78368896 --to TOD --time 2020-01-01"
+    assert "279.39255" in run(command, *words.split(), **outside)

@@ -25,7 +25,10 @@ def saturation_pressure(pressure_hpa: Real, celsius: Real) -> Real:
 def refraction_constants(
     pressure_hpa: Real, celsius: Real, humidity: Real, wavelength_micron: Real
 ) -> tuple[Radians, Radians]:
-    """Return A and B of A tan z + B tan³ z (Green 1987, eq. 4.31)."""
+    """Return A and B of A tan z + B tan³ z.
+
+    The coefficients and their sources are those that ERFA documents for astropy's refraction.
+    """
     kelvin = celsius + _ZERO_CELSIUS
     saturated = saturation_pressure(pressure_hpa, celsius)
     # Humidity is a ratio of mixing ratios (Crane 1976), not of partial pressures.
@@ -39,7 +42,7 @@ def refraction_constants(
     is_radio = wavelength_micron > RADIO_ABOVE_MICRON
     refractivity = 1e-6 * np.where(is_radio, radio, optical) / kelvin
 
-    # Scale height over the Earth's radius (Stone 1996). Water vapour lies lower than dry air.
+    # Scale height over the Earth's radius (Stone 1996, with ERFA's empirical adjustments).
     height = 4.4474e-6 * kelvin * np.where(is_radio, 1 - 0.0074 * vapour_hpa, 1.0)
     return refractivity * (1 - height), -refractivity * (height - refractivity / 2)
 

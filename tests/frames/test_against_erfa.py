@@ -129,10 +129,10 @@ def test_astropys_procedure_matches_astropy(source):
 
 def test_how_far_astropys_frames_are():
     time = times(2000, 2024, 500)
-    for ours, theirs, median in ((hf.ITRS(), "itrs", 500), (hf.CIRS(), "cirs", 230)):
+    for ours, theirs, median in ((hf.ITRS(), "itrs", 550), (hf.CIRS(), "cirs", 230)):
         distance = turned(matrices(ours, time), matrices(theirs, time))
         print(f"{theirs}: median {np.median(distance):.0f} µas, largest {distance.max():.0f} µas")
-        assert np.median(distance) == pytest.approx(median, rel=0.15)
+        assert np.median(distance) == pytest.approx(median, rel=0.05)
 
 
 @pytest.mark.parametrize(

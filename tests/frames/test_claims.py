@@ -1,13 +1,14 @@
 """What the papers claim of their own approximations. Each figure was recomputed with pyerfa."""
 
 import astropy.units as u
+import erfa
 import numpy as np
 import pytest
 from astropy.time import Time
 
 import hiltonframes as hf
 
-from ..helpers import times, within
+from ..helpers import jd, times, within
 from ..reference import MICROARCSEC
 
 
@@ -27,8 +28,11 @@ def claimed(measured, figure, rel):
 
 @pytest.mark.parametrize(("first", "last", "figure"), [(1900, 2100, 3.7), (1800, 2200, 9.2)])
 def test_xy_series_against_the_matrix(first, last, figure):
-    # The largest gap is at the very ends, so it depends on the dates: up to 10.5 µas by 2200.
-    claimed(pole_gap(every(first, last, 1000), "2006-xy", "2006"), figure, 0.1)
+    time = every(first, last, 10_000)
+    gap = pole_gap(time, "2006-xy", "2006")
+    within(gap - np.subtract(erfa.xy06(*jd(time)), erfa.xys06a(*jd(time))[:2]) / MICROARCSEC, 0.12)
+    # The largest gap is a peak near the ends, whose height depends on the dates sampled.
+    claimed(gap, figure, 0.15)
 
 
 def test_equinox_and_gst_against_cio_and_era():

@@ -4,7 +4,6 @@ from ._version import __version__
 from .analysis.compare import compare_biases
 from .analysis.explain import explain
 from .analysis.identify import BiasIdentification, identify_bias
-from .analysis.names import frame_from_name
 from .analysis.plot import plot_biases
 from .eop import EOP, EOPError, EOPValues, EOPWarning
 from .frames import edges as _edges
@@ -13,6 +12,7 @@ from .frames.bias import FrameBias
 from .frames.celestial import CIRS, EME2000, J2000Dynamical, MeanOfDate, TrueOfDate
 from .frames.local import AltAz, HADec
 from .frames.matrices import celestial_to_terrestrial_matrix, precession_matrix
+from .frames.names import frame_from_name
 from .frames.observe import Observation, observe
 from .frames.quantities import (
     cip,

@@ -128,7 +128,7 @@ def test_a_warning_is_one_line_and_no_failure(capsys):
     assert main(["eop", "1961-01-01"]) == 0
     out, err = capsys.readouterr()
     assert "outside" in out
-    assert err.startswith("hiltonframes: warning: 1961-01-01 is outside")
+    assert err.startswith("hiltonframes: warning: 1961-01-01T00:00:00 UTC is outside")
     assert err.count("\n") == 1
 
 

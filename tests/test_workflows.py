@@ -134,7 +134,7 @@ def test_separation_matching_slicing_and_stacking(kind):
 @pytest.mark.parametrize("kind", ALL_FRAMES)
 def test_sky_offset_frames(kind):
     centre, other = stars(2).transform_to(frame_at(kind, TIME, eop="zero", frame_bias=3))
-    offset = other.icrs.transform_to(centre.skyoffset_frame())
+    offset = stars(2)[1].transform_to(centre.skyoffset_frame())
     within(apart([1, 0, 0], offset) - apart(centre, other), 3e-4)
 
 

@@ -1,7 +1,8 @@
 """Directions on the sky as plain unit vectors."""
 
+import astropy.units as u
 import numpy as np
-from astropy.coordinates import SkyCoord, UnitSphericalRepresentation
+from astropy.coordinates import Latitude, SkyCoord, UnitSphericalRepresentation
 from astropy.utils.masked import get_data_and_mask
 
 from hiltonframes.models.dual import Array
@@ -9,9 +10,18 @@ from hiltonframes.models.dual import Array
 
 def unit_vectors(coord: SkyCoord) -> Array:
     """Return the directions in the coordinate's own frame, with shape (n, 3); NaN where masked."""
-    direction = coord.data.without_differentials().represent_as(UnitSphericalRepresentation)
-    values, mask = get_data_and_mask(direction.to_cartesian().get_xyz(xyz_axis=-1).value)
+    data = coord.data.without_differentials()
+    # float32 catalogues are common, and their arithmetic would be 10 mas off.
+    double = type(data)(*(_in_float64(getattr(data, name)) for name in data.components))
+    direction = double.represent_as(UnitSphericalRepresentation).to_cartesian()
+    values, mask = get_data_and_mask(direction.get_xyz(xyz_axis=-1).value)
     return np.where(False if mask is None else mask, np.nan, values).reshape(-1, 3)
+
+
+def _in_float64(component: u.Quantity) -> u.Quantity:
+    double = component.value.astype(float) * component.unit
+    # In float32, π/2 rounds to just beyond the pole.
+    return np.clip(double, -90 * u.deg, 90 * u.deg) if isinstance(component, Latitude) else double
 
 
 def east_and_north(vectors: Array) -> Array:

@@ -16,8 +16,10 @@ from astropy.coordinates import (
 from astropy.table import QTable
 
 from hiltonframes.eop import EOP
+from hiltonframes.eop.parameters import load
 from hiltonframes.frames import steps
 from hiltonframes.frames.celestial import CIRS
+from hiltonframes.frames.edges import entered
 from hiltonframes.frames.paths import Move
 from hiltonframes.frames.rotation import as_frame, with_attributes_of
 from hiltonframes.frames.routes import Route, has_path, plan
@@ -103,8 +105,8 @@ def explain(coord: SkyCoord, frame: Any) -> QTable:
 
 def _entry(coord: SkyCoord, target: BaseCoordinateFrame) -> BaseCoordinateFrame:
     """Return the coordinate in the first frame on its way that has a path here."""
-    if has_path(coord.frame):
-        return coord.frame
+    if has_path(frame := entered(coord.frame, target)):
+        return frame
     way, _ = frame_transform_graph.find_shortest_path(type(coord.frame), CIRS)
     if way is None:
         raise ConvertError(f"There is no route from {coord.frame.name} to {target.name}.")
@@ -131,7 +133,7 @@ def _unwrapped(route: Route) -> Iterator[steps.Step]:
 
 def _sources(route: Route) -> str:
     eops = dict.fromkeys(step.eop for step in _unwrapped(route) if hasattr(step, "eop"))
-    names = ((str(eop), eop.orientation(None).name) for eop in eops)
+    names = ((str(eop), load(eop, None).name) for eop in eops)
     return "; ".join(text if text == name else f"{text}: {name}" for text, name in names) or "none"
 
 

@@ -19,10 +19,11 @@ from astropy.table import QTable
 
 from hiltonframes.analysis import explain as explanation
 from hiltonframes.analysis.compare import compare_biases
-from hiltonframes.analysis.names import frame_from_name
 from hiltonframes.analysis.plot import plot_biases
 from hiltonframes.eop import EOP
+from hiltonframes.eop.parameters import load
 from hiltonframes.frames.local import WEATHER
+from hiltonframes.frames.names import frame_from_name
 from hiltonframes.frames.routes import has_path, plan
 
 from . import reading
@@ -75,7 +76,7 @@ def eop(options: Namespace) -> QTable:
     source, time = EOP.parse(options.eop), reading.time(" ".join(options.time), options.scale)
     values = source.at(time)
     table = QTable(
-        meta={"time": f"{time.isot} {time.scale.upper()}", "eop": source.orientation(time).name}
+        meta={"time": f"{time.isot} {time.scale.upper()}", "eop": load(source, time).name}
     )
     for field in fields(values):
         value = getattr(values, field.name)

@@ -74,10 +74,9 @@ def quantity(name: str, text: str, unit: u.UnitBase, *, unit_required: bool = Fa
     if match is None or not np.isfinite(float(match[1])) or (unit_required and not match[2]):
         raise ValueError(f"{name}: {text.strip()!r} is not a number with a unit such as {unit}")
     given = u.Unit(match[2], parse_strict="silent") if match[2] else unit
-    if not given.is_equivalent(unit, u.temperature()):
+    if not given.is_equivalent(unit, u.temperature() + (u.spectral() if unit == u.micron else [])):
         raise ValueError(f"{name}: {match[2]!r} is not a unit like {unit}")
-    value = float(match[1]) * given
-    return value.to(unit, u.temperature()) if unit == u.deg_C else value
+    return float(match[1]) * given
 
 
 def _angle(text: str, limit_deg: float, in_hours: bool = False) -> Angle:

@@ -10,13 +10,13 @@ import numpy as np
 from astropy.time import Time
 
 from hiltonframes.models.blocks import Block, in_blocks
-from hiltonframes.models.constants import ARCSEC, DAY, J2000_JD, J2000_MJD
+from hiltonframes.models.constants import ARCSEC, DAY, J2000_JD
 from hiltonframes.models.dual import Array, Dual, Real, rate_of, value_of, where
 
 from .errors import EOPError, EOPWarning, warn_caller
 from .records import STATUSES
 from .table import Table
-from .timescales import Instants, iso_date, tt_minus_utc
+from .timescales import Instants, tt_minus_utc
 
 Need: TypeAlias = Literal["ut1", "pole", "offsets"]
 
@@ -188,9 +188,10 @@ class TableOrientation(Orientation):
 
     def _report_outside(self, days: Array) -> None:
         others = f" (and {days.size - 1} more)" if days.size > 1 else ""
+        seconds = round(days[0] * DAY - tt_minus_utc(Instants(days[0], 0.0)))
         fact = (
-            f"{iso_date(days[0] + J2000_MJD)}{others} is outside the Earth orientation table "
-            f"{self.table.name}, which covers {self.table.span}."
+            f"{np.datetime64('2000-01-01T12:00:00') + seconds} UTC{others} is outside the Earth "
+            f"orientation table {self.table.name}, which covers {self.table.span}."
         )
         if self.outside == "raise":
             raise EOPError(fact)

@@ -225,7 +225,7 @@ class EOP:
         """
         shape = Time(time).shape
         time, mask = usable_times(Time(time))
-        orientation = self.orientation(time)
+        orientation = load(self, time)
         instants = orientation.from_ut1(time) if time.scale == "ut1" else in_tt(time)
         if mask is None or not mask.all():
             orientation.check(instants, ("pole", "offsets"))
@@ -243,25 +243,6 @@ class EOP:
         ]
         values = [*numbers, *(column[()] for column in columns[6:])]
         return EOPValues(*(value if mask is None else Masked(value, mask=mask) for value in values))
-
-    def orientation(self, time: Time | None) -> Orientation:
-        """Load the data for use at `time`. Frames call this; `EOP.at` is the way to see values."""
-        if self._values is not None:
-            numbers = (
-                value * _SI[unit]
-                for value, (unit, _) in zip(self._values, _FIXED.values(), strict=True)
-            )
-            return FixedOrientation(str(self), *numbers)
-        if self.source is None:
-            table = sources.default_table()
-        elif self.source == "astropy":
-            table = sources.astropy_table(
-                np.max(time.jd1 + time.jd2) if time is not None and time.size else None
-            )
-        else:
-            table = sources.file_table(self.source)
-        switches = (getattr(self, name) for name in _CHOICES)
-        return TableOrientation(table.name, table, *switches)
 
     def __str__(self) -> str:
         if self._values is not None:
@@ -287,6 +268,25 @@ class EOP:
 
 
 _SI = {unit: unit.si.scale for unit, _ in _FIXED.values()}
+
+
+def load(eop: EOP, time: Time | None) -> Orientation:
+    """Return the data that an `EOP` stands for, ready for use at `time`."""
+    if eop._values is not None:
+        numbers = (
+            value * _SI[unit] for value, (unit, _) in zip(eop._values, _FIXED.values(), strict=True)
+        )
+        return FixedOrientation(str(eop), *numbers)
+    if eop.source is None:
+        table = sources.default_table()
+    elif eop.source == "astropy":
+        table = sources.astropy_table(
+            np.max(time.jd1 + time.jd2) if time is not None and time.size else None
+        )
+    else:
+        table = sources.file_table(eop.source)
+    switches = (getattr(eop, name) for name in _CHOICES)
+    return TableOrientation(table.name, table, *switches)
 
 
 def _source(source: str | os.PathLike[str] | None) -> str | None:

@@ -3,9 +3,10 @@
 from astropy.coordinates import BaseRADecFrame, EarthLocationAttribute, TimeAttribute
 
 from .attributes import EOPAttribute, FrameBiasAttribute, ModelAttribute
+from .base import Frame
 
 
-class J2000Dynamical(BaseRADecFrame):  # type: ignore[misc]
+class J2000Dynamical(BaseRADecFrame, Frame):  # type: ignore[misc]
     """The mean equator and equinox of J2000.0, at the solar system's barycentre.
 
     It differs from the ICRS by the frame bias alone: 23 mas by default. It is not FK5.
@@ -29,7 +30,7 @@ class J2000Dynamical(BaseRADecFrame):  # type: ignore[misc]
     frame_bias = FrameBiasAttribute()
 
 
-class EME2000(BaseRADecFrame):  # type: ignore[misc]
+class EME2000(BaseRADecFrame, Frame):  # type: ignore[misc]
     """The mean equator and equinox of J2000.0, at the geocentre.
 
     It differs from the GCRS by the frame bias alone, so its directions include aberration.
@@ -54,7 +55,7 @@ class EME2000(BaseRADecFrame):  # type: ignore[misc]
     frame_bias = FrameBiasAttribute()
 
 
-class MeanOfDate(BaseRADecFrame):  # type: ignore[misc]
+class MeanOfDate(BaseRADecFrame, Frame):  # type: ignore[misc]
     """The mean equator and equinox of date, at the geocentre.
 
     It has the model's own frame bias and its precession, but no nutation and no observed offsets.
@@ -82,7 +83,7 @@ class MeanOfDate(BaseRADecFrame):  # type: ignore[misc]
     axes_epoch = TimeAttribute()
 
 
-class TrueOfDate(BaseRADecFrame):  # type: ignore[misc]
+class TrueOfDate(BaseRADecFrame, Frame):  # type: ignore[misc]
     """The true equator and equinox of date, at the geocentre or a site: the apparent place.
 
     The pole is the model's plus the observed dX and dY, and the equinox is where its equator
@@ -113,7 +114,7 @@ class TrueOfDate(BaseRADecFrame):  # type: ignore[misc]
     location = EarthLocationAttribute()
 
 
-class CIRS(BaseRADecFrame):  # type: ignore[misc]
+class CIRS(BaseRADecFrame, Frame):  # type: ignore[misc]
     """The Celestial Intermediate Reference System, at the geocentre or a site.
 
     It has the pole of `TrueOfDate`, and counts right ascension from the celestial intermediate

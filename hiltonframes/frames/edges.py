@@ -4,6 +4,7 @@ import astropy.coordinates as astropy_frames
 from astropy.coordinates import (
     BaseCoordinateFrame,
     CartesianRepresentation,
+    ConvertError,
     FunctionTransform,
     frame_transform_graph,
 )
@@ -21,10 +22,38 @@ _GATEWAY_PRIORITIES = {
     astropy_frames.ICRS: 100.5,
     astropy_frames.TEME: 100.75,
 }
+# These enter through a gateway with their own time and site. Left to astropy's graph, the gateway
+# would get the target's: J2000.0 for an unset time, and the barycentre on the way to another site.
+_ENTRANCES = {
+    astropy_frames.AltAz: astropy_frames.ITRS,
+    astropy_frames.HADec: astropy_frames.ITRS,
+    astropy_frames.CIRS: astropy_frames.GCRS,
+    astropy_frames.TETE: astropy_frames.GCRS,
+    astropy_frames.PrecessedGeocentric: astropy_frames.GCRS,
+    astropy_frames.GeocentricMeanEcliptic: astropy_frames.GCRS,
+    astropy_frames.GeocentricTrueEcliptic: astropy_frames.GCRS,
+}
+_ENTRANCE_PRIORITY = 101
+
+
+def entered(coordinate: BaseCoordinateFrame, target: BaseCoordinateFrame) -> BaseCoordinateFrame:
+    """Return a coordinate in its gateway, by astropy's own transform, if it needs one."""
+    gateway = _ENTRANCES.get(type(coordinate))
+    if gateway is None:
+        return coordinate
+    shared = [name for name in gateway.frame_attributes if name in coordinate.frame_attributes]
+    attributes = {name: getattr(coordinate, name) for name in shared}
+    for name in shared:
+        if attributes[name] is None:
+            attributes[name] = getattr(target, name, None)
+        if attributes[name] is None:
+            raise ConvertError(f"{coordinate.name} needs the attribute {name}.")
+    return coordinate.replicate(**attributes).transform_to(gateway(**attributes))
 
 
 def transform(coordinate: BaseCoordinateFrame, target: BaseCoordinateFrame) -> BaseCoordinateFrame:
     """Return a coordinate in the target frame."""
+    coordinate = entered(coordinate, target)
     route = plan(coordinate, target)
     to_angles = not issubclass(target.default_representation, CartesianRepresentation)
     data = carry(coordinate.data, route, to_angles=to_angles)
@@ -48,5 +77,6 @@ def register() -> None:
         priorities |= {(frame, other): 1 for other in EARTH_FRAMES}
         priorities |= {(frame, other): cost for other, cost in _GATEWAY_PRIORITIES.items()}
     priorities |= {(b, a): cost for (a, b), cost in priorities.items()}
+    priorities |= {(a, b): _ENTRANCE_PRIORITY for a in _ENTRANCES for b in EARTH_FRAMES}
     for (source, target), priority in priorities.items():
         FunctionTransform(transform, source, target, priority, frame_transform_graph)

@@ -10,6 +10,7 @@ from astropy.utils.exceptions import AstropyUserWarning
 from hiltonframes.eop import EOP
 from hiltonframes.eop.errors import warn_caller
 from hiltonframes.eop.orientation import Orientation, days_of
+from hiltonframes.eop.parameters import load
 from hiltonframes.eop.timescales import Instants, in_tt
 from hiltonframes.models.cip import Model, intermediate_rotation
 from hiltonframes.models.constants import DAY, DAYS_PER_CENTURY, DAYS_PER_YEAR, J2000_JD
@@ -41,7 +42,7 @@ def instants_of(time: Time, eop: EOP) -> Instants:
                 )
             message = f"{fact} 1000-3000: the precession-nutation model no longer holds there."
             warn_caller(AstropyUserWarning(message))
-    return eop.orientation(time).from_ut1(time) if time.scale == "ut1" else in_tt(time)
+    return load(eop, time).from_ut1(time) if time.scale == "ut1" else in_tt(time)
 
 
 class Epoch:

@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 from astropy.time import Time
-from astropy.utils.masked import Masked, get_data_and_mask
+from astropy.utils.masked import get_data_and_mask
 
 from hiltonframes.eop import EOP
 from hiltonframes.eop.orientation import Need, days_of
+from hiltonframes.eop.parameters import load
 from hiltonframes.eop.timescales import usable_times
 from hiltonframes.models.blocks import Block, in_blocks
 from hiltonframes.models.dual import Array, Real
 
 from .epoch import Epoch, instants_of
+from .masks import masked
 from .paths import map_arrays
-from .travel import mask_of
 
 
 def evaluate(
@@ -32,7 +33,7 @@ def evaluate(
     instants = instants_of(time, eop or EOP())
     orientations = {}
     if eop is not None:
-        orientations[eop] = eop.orientation(time)
+        orientations[eop] = load(eop, time)
         if time_mask is None or not time_mask.all():
             orientations[eop].check(instants, needs)
     split = [get_data_and_mask(argument) for argument in arguments]
@@ -43,8 +44,7 @@ def evaluate(
 
     results = in_blocks(prepare, days_of(instants), shape)
     masks = [time_mask, *(mask for _, mask in split)]
-    mask = mask_of([mask for mask in masks if mask is not None], shape)
-    return results if mask is None else [Masked(result, mask=mask, copy=True) for result in results]
+    return [masked(result, masks) for result in results]
 
 
 def choice(name: str, value: object, choices: Sequence[str]) -> str:

@@ -14,7 +14,7 @@ from astropy.coordinates import (
     SphericalRepresentation,
     UnitSphericalRepresentation,
 )
-from astropy.utils.masked import Masked, get_data_and_mask
+from astropy.utils.masked import get_data_and_mask
 
 from hiltonframes.eop.timescales import unbroadcast
 from hiltonframes.models.blocks import Block
@@ -22,10 +22,12 @@ from hiltonframes.models.constants import TURN
 from hiltonframes.models.dual import Array, Dual, Real, rate_of, sin_cos, value_of
 from hiltonframes.models.vectors import Vector
 
+from .masks import masked
 from .state import State
 
 # Beyond this many metres, Cartesian velocities on turning axes lose 0.01 mm/s of radial velocity.
 _FAR = 1e15
+_SPEED = u.m / u.s
 
 
 class Kinematics:
@@ -35,7 +37,9 @@ class Kinematics:
         """Read `data`, for a route that `shifts` the origin or not, to a frame of angles or not."""
         motion = data.differentials.get("s")
         spherical = isinstance(data, SphericalRepresentation | UnitSphericalRepresentation)
-        if not spherical or isinstance(motion, CartesianDifferential):
+        # astropy gives some directions a radial rate that is not a speed.
+        radial_unit = getattr(motion, "d_distance", 0 * _SPEED).unit
+        if not (spherical and radial_unit.is_equivalent(_SPEED)):
             motion = (
                 None if motion is None else motion.represent_as(CartesianDifferential, base=data)
             )
@@ -56,8 +60,8 @@ class Kinematics:
         if motion is not None:
             quantities |= {name: getattr(motion, name) for name in motion.components}
         self._units = {name: quantity.unit for name, quantity in quantities.items()}
-        self.arrays: dict[str, Array] = {}
-        self.masks: list[Array] = []
+        self._arrays: dict[str, Array] = {}
+        self._masks: dict[str, Array] = {}
         for name, quantity in quantities.items():
             self._read(name, quantity)
 
@@ -71,7 +75,7 @@ class Kinematics:
 
     def state(self, block: Block) -> State:
         """Return a block of the data."""
-        c = {name: block.take(array) for name, array in self.arrays.items()}
+        c = {name: block.take(array) for name, array in self._arrays.items()}
         radial_velocity = c.get("d_distance")
         if "x" in c:
             position = Vector(c["x"], c["y"], c["z"])
@@ -117,15 +121,18 @@ class Kinematics:
             for name in self._units
         ]
 
-    def representation(self, components: Sequence[Array], mask: Array | None) -> BaseRepresentation:
-        """Return the result as the kind of data that came in."""
+    def representation(
+        self, components: Sequence[Array], masks: Sequence[Array]
+    ) -> BaseRepresentation:
+        """Return the result as the kind of data that came in, with these masks and its own."""
         place: dict[str, u.Quantity] = {}
         motion: dict[str, u.Quantity] = {}
         for (name, unit), values in zip(self._units.items(), components, strict=True):
+            is_rate = name.startswith("d_")
+            # A masked motion leaves the position as it is.
+            own = [m for source, m in self._masks.items() if is_rate or not source.startswith("d_")]
             quantity = values << (u.rad if name in ("lon", "lat") else unit)
-            if mask is not None:
-                quantity = Masked(quantity, mask=mask, copy=True)
-            (motion if name.startswith("d_") else place)[name] = quantity
+            (motion if is_rate else place)[name] = masked(quantity, [*masks, *own])
         differentials = {"s": self._motion_class(**motion, copy=False)} if motion else None
         if not self._spherical:
             return CartesianRepresentation(**place, differentials=differentials, copy=False)
@@ -135,14 +142,14 @@ class Kinematics:
     def _read(self, name: str, quantity: u.Quantity) -> None:
         quantity, mask = get_data_and_mask(quantity)
         if mask is not None:
-            self.masks.append(mask)
+            self._masks[name] = mask
         values = unbroadcast(np.asarray(quantity.value)).astype(float, copy=False)
         scale = quantity.unit.to(self._si_unit(name))
-        self.arrays[name] = values if scale == 1 else np.asarray(values * scale)
+        self._arrays[name] = values if scale == 1 else np.asarray(values * scale)
 
     def _si_unit(self, name: str) -> u.UnitBase:
         if name == "d_distance":
-            return u.m / u.s
+            return _SPEED
         unit = u.rad if "lon" in name or "lat" in name else self._si_length
         return unit / u.s if name.startswith("d_") else unit
 
@@ -150,7 +157,7 @@ class Kinematics:
         return float(self._si_unit(name).to(self._units[name]))
 
     def _is_far(self) -> bool:
-        return any(np.any(np.abs(self.arrays[name]) > _FAR) for name in "xyz")
+        return any(np.any(np.abs(self._arrays[name]) > _FAR) for name in "xyz")
 
 
 def _triad(lon: Real, lat: Real, with_tangents: bool) -> tuple[Vector, Any, Any]:

@@ -18,6 +18,7 @@ from astropy.coordinates import (
 from hiltonframes.models.refraction import saturation_pressure
 
 from .attributes import EOPAttribute, FlagAttribute, ModelAttribute
+from .base import Frame
 
 #: Each weather attribute's unit, the value that None stands for, and its possible range.
 WEATHER = {
@@ -37,7 +38,7 @@ def weather_of(frame: BaseCoordinateFrame) -> list[Any]:
     ]
 
 
-class _Local(BaseCoordinateFrame):  # type: ignore[misc]
+class _Local(Frame):
     default_representation = SphericalRepresentation
     default_differential = SphericalCosLatDifferential
 
@@ -53,9 +54,27 @@ class _Local(BaseCoordinateFrame):  # type: ignore[misc]
     obswl = QuantityAttribute(unit=u.micron)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if any(kwargs.get(name) is not None for name in WEATHER):
+        weather = {
+            name: _in_its_unit(name, kwargs[name])
+            for name in WEATHER
+            if kwargs.get(name) is not None
+        }
+        super().__init__(*args, **kwargs | weather)
+        if weather:
             _check_weather(*weather_of(self))
+
+
+def _in_its_unit(name: str, value: Any) -> Any:
+    """Convert kelvins and frequencies too, which astropy's attributes refuse."""
+    unit = WEATHER[name][0]
+    if getattr(value, "unit", None) == unit or (isinstance(value, int | float) and value == 0):
+        return value
+    try:
+        return u.Quantity(value, subok=True).to(unit, u.temperature() + u.spectral())
+    except (u.UnitsError, TypeError):
+        raise u.UnitsError(
+            f"{name} needs a unit like {unit.to_string() or '%'}, but is {value!r}"
+        ) from None
 
 
 def _check_weather(*weather: Any) -> None:
@@ -96,7 +115,7 @@ class AltAz(_Local):
     relative_humidity : float or `~astropy.units.Quantity`, optional
         From 0, the default, to 1.
     obswl : `~astropy.units.Quantity`, optional
-        The wavelength. The default is 1 µm; above 100 µm it is radio.
+        The wavelength or frequency. The default is 1 µm; above 100 µm it is radio.
 
     Examples
     --------

@@ -9,14 +9,18 @@ from astropy.coordinates import (
     GCRS,
     ICRS,
     BaseCoordinateFrame,
+    BaseDifferential,
     BaseRepresentation,
     ConvertError,
     EarthLocation,
     SkyCoord,
+    SphericalCosLatDifferential,
+    SphericalDifferential,
     UnitSphericalRepresentation,
 )
 from astropy.table import QTable
 from astropy.time import Time
+from astropy.utils.masked import get_data_and_mask
 
 from hiltonframes.eop import EOP
 from hiltonframes.eop.timescales import Instants, usable_times
@@ -33,6 +37,8 @@ from .state import State
 from .steps import Parallax, Shift
 from .travel import carry
 
+# In metres: 2000 au, a hundredth of the way to the nearest star.
+_NEAREST_STAR = 3e14
 _GEOCENTRIC_CHOICES = ("pn_model", "eop")
 _SITE_CHOICES = ("diurnal_aberration", *WEATHER)
 
@@ -93,6 +99,11 @@ class _SpaceMotion(Shift):
         position, velocity = state.position.map(value_of), state.position.map(rate_of)
         if state.radial_only and state.has_distance:
             velocity = position.unit().scaled(state.radial_velocity)
+        if state.has_distance and np.any(position.norm() < _NEAREST_STAR):
+            raise ValueError(
+                "observe moves a source in a straight line, which does not hold for one with a "
+                "velocity inside the solar system. Use transform_to for it."
+            )
         earth = epoch.earth(exact=False).position.map(value_of)
         return replace(state, position=move_source(position, velocity, elapsed, earth))
 
@@ -106,7 +117,8 @@ def observe(
     ----------
     coord : `~astropy.coordinates.SkyCoord`
         The entry. Distance, proper motion and radial velocity are each optional. With proper
-        motion, its ``obstime`` is the catalogue's epoch.
+        motion, its ``obstime`` is the catalogue's epoch. A masked or NaN radial velocity counts
+        as none.
     obstime : `~astropy.time.Time`
         The time of observation. It broadcasts with `coord`: use ``obstime[:, None]`` for every
         star at every time.
@@ -183,7 +195,7 @@ def _moved(coord: SkyCoord, route: Route) -> BaseRepresentation:
     """Return the barycentric place at the route's times, without its motion."""
     entry = coord.icrs.data
     motion = entry.differentials.get("s")
-    epoch = stated_time(coord.frame) if "obstime" in coord.frame.frame_attributes else coord.obstime
+    epoch = stated_time(coord)
     if motion is None or epoch is None:
         sideways = [name for name in getattr(motion, "components", ()) if name != "d_distance"]
         if any(np.any(getattr(motion, name).value) for name in sideways):
@@ -193,10 +205,25 @@ def _moved(coord: SkyCoord, route: Route) -> BaseRepresentation:
             )
         return carry(entry.without_differentials(), _along(route))
 
+    if isinstance(motion, SphericalCosLatDifferential | SphericalDifferential):
+        entry = entry.without_differentials().with_differentials({"s": _with_speeds_filled(motion)})
     epoch, mask = usable_times(epoch)
     moving = _along(route, _SpaceMotion(instants_of(epoch, EOP())))
-    moving.masks = moving.masks + ([] if mask is None else [mask])
+    # Without its motion, a source's present place is unknown too.
+    masks = [
+        mask,
+        *(get_data_and_mask(getattr(entry.differentials["s"], n))[1] for n in motion.components),
+    ]
+    moving.masks = moving.masks + [mask for mask in masks if mask is not None]
     return carry(entry, moving).without_differentials()
+
+
+def _with_speeds_filled(motion: BaseDifferential) -> BaseDifferential:
+    """Take a masked or NaN radial velocity as not given, as for most stars of a catalogue."""
+    *sideways, radial = (getattr(motion, name) for name in motion.components)
+    speeds, mask = get_data_and_mask(radial)
+    missing = np.isnan(speeds) | (False if mask is None else mask)
+    return type(motion)(*sideways, np.where(missing, 0, speeds.value) * speeds.unit)
 
 
 def _along(route: Route, *steps: Shift) -> Route:

@@ -142,7 +142,8 @@ def sidereal_time(
     kind : {"mean", "apparent"}
         The apparent one is that of `TrueOfDate`'s equinox, and so follows the dX and dY of `eop`.
     longitude : angle or `~astropy.coordinates.EarthLocation`, optional
-        East longitude, which is added as it stands. The default is Greenwich.
+        East longitude, which is added as it stands. The default is that of the time's
+        own location, as in astropy, or else Greenwich.
     pn_model, eop : optional
         As for `TrueOfDate`.
 
@@ -154,6 +155,8 @@ def sidereal_time(
     """
     kind = choice("kind", kind, ("mean", "apparent"))
     model, source = model_named(pn_model), EOP.parse(eop)
+    if longitude is None:
+        longitude = getattr(time, "location", None)
     if isinstance(longitude, EarthLocation):
         longitude = longitude.lon
     if longitude is None or (isinstance(longitude, str) and longitude.lower() == "greenwich"):

@@ -6,8 +6,7 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import BaseCoordinateFrame, ConvertError, SkyCoord, frame_transform_graph
-from astropy.utils.masked import Masked
+from astropy.coordinates import BaseCoordinateFrame, ConvertError, SkyCoord
 from numpy.typing import ArrayLike
 
 from hiltonframes.models.blocks import Block
@@ -16,9 +15,11 @@ from hiltonframes.models.rotations import as_matrices
 
 from . import steps
 from .epoch import Epoch
+from .masks import masked
+from .names import frame_from_name
 from .paths import Path
-from .routes import Route, has_path, plan, stated_time
-from .travel import mask_of, rotation_along, run
+from .routes import Route, has_path, path_between, plan, stated_time
+from .travel import rotation_along, run
 
 _OBSTACLES = {
     steps.Parallax: (
@@ -41,8 +42,8 @@ class FrameRotation:
     masked where a time is.
     """
 
-    def __init__(self, route: Route) -> None:
-        self._route = route
+    def __init__(self, route: Route, shape: tuple[int, ...]) -> None:
+        self._route, self._shape = route, shape
         matrix = self._compute(moving=False)
         # One Newton step toward the nearest orthogonal matrix removes a long product's rounding.
         self._matrix = matrix + matrix @ (np.eye(3) - matrix.swapaxes(-1, -2) @ matrix) / 2
@@ -104,11 +105,10 @@ class FrameRotation:
             return list(map(rate_of if moving else value_of, rotation_along(*legs[0]).elements()))
 
         # The matrix came first, and gave any warning.
-        return as_matrices(run(self._route, elements, moving=moving, check=not moving))
+        return as_matrices(run(self._route, elements, self._shape, moving=moving, check=not moving))
 
     def _masked(self, array: Array) -> Array:
-        mask = mask_of(self._route.masks, self._matrix.shape[:-2])
-        return array if mask is None else Masked(array, mask=mask[..., np.newaxis, np.newaxis])
+        return masked(array, [mask[..., np.newaxis, np.newaxis] for mask in self._route.masks])
 
 
 def rotation(from_frame: Any, to_frame: Any) -> FrameRotation:
@@ -149,19 +149,21 @@ def rotation(from_frame: Any, to_frame: Any) -> FrameRotation:
     if "obstime" in source.frame_attributes and stated_time(source) is None:
         source = source.replicate_without_data(obstime=stated_time(target))
 
+    refusal = f"No rotation exists from {source.name} to {target.name}"
+    found = {type(move.step) for move in path_between(source, target)}
+    for step, reason in _OBSTACLES.items():
+        if step in found:
+            raise ConvertError(f"{refusal}: {reason}.")
     route = plan(source, target)
-    found = {type(move.step) for leg in route.legs for move in leg.path}
-    reason = next((reason for step, reason in _OBSTACLES.items() if step in found), None)
     if len(route.legs) > 1:
-        reason = "their obstimes differ, so they have different origins: the Earth has moved"
-    if reason is not None:
-        raise ConvertError(f"No rotation exists from {source.name} to {target.name}: {reason}.")
-    return FrameRotation(route)
+        raise ConvertError(f"{refusal}: their obstimes differ, and so do their origins.")
+    shapes = (getattr(stated_time(frame), "shape", ()) for frame in (source, target))
+    return FrameRotation(route, np.broadcast_shapes(*shapes))
 
 
 def as_frame(frame: Any) -> BaseCoordinateFrame:
     """Return a frame from itself, its class, its name, or a SkyCoord in it."""
-    found = frame_transform_graph.lookup_name(frame.lower()) if isinstance(frame, str) else frame
+    found = frame_from_name(frame) if isinstance(frame, str) else frame
     if isinstance(found, SkyCoord):
         found = found.frame
     if isinstance(found, type) and issubclass(found, BaseCoordinateFrame):

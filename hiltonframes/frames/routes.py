@@ -32,6 +32,7 @@ GATEWAYS = (astropy_frames.GCRS, astropy_frames.ITRS, astropy_frames.ICRS, astro
 
 _TO_BARYCENTRE = reverse(forward(steps.Parallax(), steps.Deflection(), steps.Aberration()))
 _SAME_TIME_DAYS = 1e-14
+_ASTROPYS_DEFAULT_TIME = astropy_frames.GCRS().obstime
 
 
 @dataclass(frozen=True)
@@ -61,9 +62,15 @@ def has_path(frame: BaseCoordinateFrame) -> bool:
 
 def stated_time(frame: BaseCoordinateFrame) -> Time | None:
     """Return the obstime that a frame was given; astropy's default of J2000.0 does not count."""
-    if "obstime" not in frame.frame_attributes or frame.is_frame_attr_default("obstime"):
-        return None
-    return frame.obstime
+    time = getattr(frame, "obstime", None)
+    # SkyCoord copies that default from frame to frame, so only its identity gives it away.
+    return None if time is _ASTROPYS_DEFAULT_TIME else time
+
+
+def path_between(source: BaseCoordinateFrame, target: BaseCoordinateFrame) -> Path:
+    """Return the path from one frame to another at the same time."""
+    start, end = _Description(source, target, Route()), _Description(target, source, Route())
+    return between(start.path(), end.path())
 
 
 def plan(source: BaseCoordinateFrame, target: BaseCoordinateFrame) -> Route:
@@ -122,7 +129,10 @@ class _Description:
             return Leg(path)
         if time is None:
             names = " and ".join(sorted({self._frame.name, self._other.name}))
-            raise ConvertError(f"Going between {names} needs a time: give either one an obstime.")
+            raise ConvertError(
+                f"Going between {names} needs a time: give either one an obstime. "
+                "astropy's default of J2000.0 is not assumed."
+            )
         return Leg(path, *self._converted(time))
 
     def path(self) -> Path:

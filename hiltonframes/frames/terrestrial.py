@@ -1,16 +1,16 @@
 """The geocentric frames that turn with the Earth."""
 
 from astropy.coordinates import (
-    BaseCoordinateFrame,
     CartesianDifferential,
     CartesianRepresentation,
     TimeAttribute,
 )
 
 from .attributes import EOPAttribute, ModelAttribute
+from .base import Frame
 
 
-class _Terrestrial(BaseCoordinateFrame):  # type: ignore[misc]
+class _Terrestrial(Frame):
     default_representation = CartesianRepresentation
     default_differential = CartesianDifferential
 

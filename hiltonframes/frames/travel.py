@@ -10,6 +10,7 @@ from astropy.coordinates import BaseRepresentation
 
 from hiltonframes.eop import EOP
 from hiltonframes.eop.orientation import Need, Orientation, days_of
+from hiltonframes.eop.parameters import load
 from hiltonframes.eop.timescales import Instants
 from hiltonframes.models.blocks import Block, in_blocks
 from hiltonframes.models.dual import Array, Real, value_of
@@ -45,9 +46,7 @@ def carry(
         return kinematics.components(state)
 
     components = run(route, compute, data.shape, moving=kinematics.moving, check=check)
-    return kinematics.representation(
-        components, mask_of([*route.masks, *kinematics.masks], components[0].shape)
-    )
+    return kinematics.representation(components, route.masks)
 
 
 def run(
@@ -108,11 +107,6 @@ def rotation_along(turns: Iterable[Move], epoch: Epoch) -> Rotation:
     return product
 
 
-def mask_of(masks: Sequence[Array], shape: tuple[int, ...]) -> Array | None:
-    """Return the union of some masks, or None if there are none."""
-    return reduce(np.logical_or, masks, np.zeros(shape, bool)) if masks else None
-
-
 def _turned(state: State, turns: Sequence[Move], epoch: Epoch) -> State:
     if not turns:
         return state
@@ -133,7 +127,7 @@ def _orientations(leg: Leg, check: bool) -> dict[EOP, Orientation]:
         step = move.step.step if isinstance(move.step, Frozen) else move.step
         if (eop := getattr(step, "eop", None)) is not None:
             needs[eop].update(step.needs)
-    orientations = {eop: eop.orientation(leg.time) for eop in needs}
+    orientations = {eop: load(eop, leg.time) for eop in needs}
     if check:
         for eop, orientation in orientations.items():
             orientation.check(leg.instants or _NO_TIME, needs[eop])

@@ -40,7 +40,8 @@ class Piecewise:
         moving = isinstance(days, Dual)
         if flat.size == 0 or (not moving and flat.size <= pieces.size * self._nodes.size):
             values = self._function(flat)
-            return list(values.reshape(len(values), *shape))
+            rows = values.reshape(len(values), *shape)
+            return list(map(Dual, rows, rows)) if moving else list(rows)
 
         coefficients = self._coefficients(pieces)
         count = coefficients.shape[1]

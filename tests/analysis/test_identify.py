@@ -60,6 +60,16 @@ def test_the_conventional_bias_counts_as_variant_1():
     assert (result.best, result.fits, result.ambiguous) == ("iers", True, False)
 
 
+def test_float32_positions_are_taken_at_their_exact_values():
+    lon, lat = np.float32([[0, 1, 2, 3], [0.5, -1, 0.1, np.pi / 2]]) * u.rad
+    icrs = SkyCoord(lon, lat)
+    result = hf.identify_bias(
+        icrs[:3].transform_to(hf.J2000Dynamical(frame_bias=2)), icrs[:3], 0.1 * u.mas
+    )
+    assert (result.best, result.fits) == ("vlbi", True)
+    assert hf.compare_biases(icrs[3])["offset"][0].value == pytest.approx(np.hypot(6.819, 16.6171))
+
+
 def test_the_covariance_agrees_with_the_scatter_of_many_fits():
     icrs = stars(6)
     fits = [hf.identify_bias(noisy(xyz(icrs), 2, seed), icrs, 2 * u.mas) for seed in range(150)]

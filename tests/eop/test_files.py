@@ -43,7 +43,9 @@ FORMS = {
     "commas for semicolons": lambda text: text.replace(";", ",").encode(),
     "tabs for semicolons": lambda text: text.replace(";", "\t").encode(),
     "decimal commas": lambda text: text.replace(",", ";").replace(".", ",").encode(),
-    "a title in a code page": lambda text: ("Données de l'IERS, 2020\n\n" + text).encode("cp1252"),
+    "a title in a code page": lambda text: ("Données de l'IERS, sans dPsi\n\n" + text).encode(
+        "cp1252"
+    ),
     "typographic minus": lambda text: re.sub(r"-(?=\d*\.)", "\u2212", text).encode(),
     "blank last rows": lambda text: (text + "\n  \n;;;;\n").encode(),
     "no last line end": lambda text: text.rstrip().encode(),
@@ -63,7 +65,7 @@ def test_files_as_people_keep_them(tmp_path, layout, form):
         ("C04 14", ["2020   1  13  58861   0.060000", "2020   1  14  58862"]),
         ("C04 20", ["2020   1  13   0  58861.00"]),
         ("C04 CSV", ["58861;2020;1;13;;0.060000" + ";" * 17, "58862;2020;1;14"]),
-        ("CelesTrak", ["2020-01-13,58861,0.060000,,,,,,,,37,P"]),
+        ("CelesTrak", ["2020-01-13,58861,0.060000,,,,,,,,37,P", "2020-01-14"]),
     ],
 )
 def test_half_filled_last_rows(tmp_path, layout, tail):
@@ -205,6 +207,7 @@ def test_dates_out_of_order(tmp_path, layout):
         (",0.2,", ",inf,", "not a number"),
         (",0.2,", ",0,2,", "13 fields"),
         (",58851,", ",,", "not a date"),
+        ("2020-01-03", "2020-01-08", "calendar date"),
         (",O", ",maybe", "not a type of data"),
     ],
 )

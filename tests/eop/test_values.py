@@ -115,7 +115,7 @@ def test_outside_the_table_holds_ut1_and_uses_a_mean_pole():
 )
 def test_outside_warns_once_raises_or_is_ignored(use):
     with pytest.warns(
-        hf.EOPWarning, match=r"1950-01-01.*covers 1962-01-01 to 20.*27 arcsec"
+        hf.EOPWarning, match=r"1949-12-31T23:59:28 UTC.*covers 1962-01-01 to 20.*27 arcsec"
     ) as caught:
         warned = use(None)
     assert [warning.filename for warning in caught] == [__file__]

@@ -234,6 +234,11 @@ def test_rotation_angle_and_sidereal_times():
         )
 
 
+def test_sidereal_time_is_local_for_a_time_with_a_location():
+    local = hf.sidereal_time(Time("2020-01-01", location=SITE), "mean")
+    assert local == hf.sidereal_time("2020-01-01", "mean", SITE)
+
+
 def test_equations_of_the_equinoxes_and_origins():
     within(angle_error(hf.equation_of_equinoxes(TT, "2000A"), erfa.ee00a(*jd(TT))), 0.2)
     within(angle_error(hf.equation_of_origins(TT), erfa.eo06a(*jd(TT))), 0.2)

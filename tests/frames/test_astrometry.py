@@ -11,7 +11,7 @@ from astropy.time import Time
 import hiltonframes as hf
 from hiltonframes.frames import ephemeris
 
-from ..helpers import SITE, TIME, apart, jd, stars, times, within, xyz
+from ..helpers import SITE, TIME, apart, jd, stars, state, times, within, xyz
 
 COUNT = 300
 XP, YP, DUT1 = 0.2 * erfa.DAS2R, 0.4 * erfa.DAS2R, -0.3
@@ -113,6 +113,11 @@ def test_observe_without_a_location_stops_at_the_geocentre():
     ("arguments", "error", "message"),
     [
         ({"coord": SkyCoord(catalogue().frame)}, ValueError, "no epoch.*obstime='J2016.0'"),
+        (
+            {"coord": state(hf.ITRS(obstime=TIME), [7e6, 0, 0], [0, 7e3, 0])},
+            ValueError,
+            "transform_to",
+        ),
         ({"obstime": None}, ConvertError, "obstime"),
         ({"obstime": times(2000, 2001, 2)}, ValueError, r"obstime\[:, None\]"),
         ({"pressure": 900 * u.hPa}, ConvertError, "pressure.*location"),
@@ -139,8 +144,9 @@ def test_the_direct_edge_matches_astropys_gcrs_for_stars():
 
 @pytest.mark.parametrize("body", ["moon", "mercury", "venus", "mars", "jupiter", "neptune"])
 def test_the_direct_edge_matches_astropys_gcrs_for_bodies(body):
+    # The last bit of a barycentric position is 0.016 µas at the Moon; astropy 7 differs by three.
     for time in (times(1975, 2025, 40), TIME + np.linspace(0, 1, 40) * u.day):
-        within(both_routes(SkyCoord(ac.get_body_barycentric(body, time)), time), 0.04)
+        within(both_routes(SkyCoord(ac.get_body_barycentric(body, time)), time), 0.06)
 
 
 def test_beside_the_suns_limb_and_the_sun_itself():
@@ -285,6 +291,16 @@ def test_a_missing_site_or_time_is_named(kind):
 def test_impossible_weather_is_named(name, weather):
     with pytest.raises(ValueError, match=f"^{name}"):
         hf.AltAz(**weather)
+
+
+def test_weather_in_other_units():
+    frame = hf.AltAz(
+        pressure=0, temperature=280 * u.K, relative_humidity=50 * u.percent, obswl=1 * u.GHz
+    )
+    values = frame.temperature.value, frame.relative_humidity.value, frame.obswl.to_value(u.m)
+    assert values == pytest.approx((6.85, 0.5, 0.299792458))
+    with pytest.raises(u.UnitsError, match="pressure needs a unit like hPa"):
+        hf.AltAz(pressure=1000)
 
 
 def test_a_time_in_tt_needs_no_utc_in_any_year():

@@ -30,7 +30,7 @@ def claimed(measured, figure, rel):
 def test_xy_series_against_the_matrix(first, last, figure):
     time = every(first, last, 10_000)
     gap = pole_gap(time, "2006-xy", "2006")
-    within(gap - np.subtract(erfa.xy06(*jd(time)), erfa.xys06a(*jd(time))[:2]) / MICROARCSEC, 0.12)
+    within(gap - np.subtract(erfa.xy06(*jd(time)), erfa.xys06a(*jd(time))[:2]) / MICROARCSEC, 0.09)
     # The largest gap is a peak near the ends, whose height depends on the dates sampled.
     claimed(gap, figure, 0.15)
 

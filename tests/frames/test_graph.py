@@ -155,7 +155,9 @@ def test_a_missing_obstime_is_taken_from_the_other_frame():
     np.testing.assert_array_equal(xyz(result), xyz(expected))
 
 
-@pytest.mark.parametrize("source", ["eme2000", "trueofdate", "icrs", "j2000dynamical"])
+@pytest.mark.parametrize(
+    "source", ["eme2000", "trueofdate", "gcrs", "tete", "icrs", "j2000dynamical"]
+)
 def test_no_obstime_at_all_is_an_error(source):
     with pytest.raises(ConvertError, match="obstime"):
         stars(1, frame=source).transform_to(hf.CIRS())
@@ -194,3 +196,29 @@ def test_teme_matches_astropys_and_keeps_a_satellite_overhead():
     satellite = SkyCoord(above.transform_to(ac.TEME(obstime=TIME)))
     seen = satellite.transform_to(hf.AltAz(location=SITE, eop=eop, diurnal_aberration=False))
     within(seen.zen.to_value(u.uas), 100)
+
+
+@pytest.mark.parametrize("source", [ac.AltAz, ac.HADec])
+@pytest.mark.parametrize("kind", [hf.CIRS, hf.TrueOfDate, hf.AltAz])
+def test_a_near_target_from_astropys_site_frames_never_meets_the_barycentre(source, kind):
+    start = state(source(obstime=TIME, location=SITE), [0, 3e3, 1e4]).frame
+    elsewhere = ac.EarthLocation(lon=0 * u.deg, lat=52 * u.deg) if kind is hf.AltAz else None
+    result = start.transform_to(kind(location=elsewhere))
+    within(xyz(result.transform_to(start.replicate_without_data())) - xyz(start), 1e-8, "m")
+
+
+@pytest.mark.parametrize(
+    "name", ["tete", "cirs", "altaz", "precessedgeocentric", "geocentrictrueecliptic"]
+)
+def test_astropys_other_frames_keep_their_time(name):
+    coord = stars(3, obstime=TIME, location=SITE).transform_to(name)
+    result = coord.frame.transform_to(hf.ITRS())
+    assert result.obstime == TIME
+    within(apart(result, stars(3).transform_to(hf.ITRS(obstime=TIME))) / 1000, 1.5, "mas")
+
+
+def test_astropys_site_frames_take_what_they_lack_from_ours():
+    start, frame = ac.AltAz(az=10 * u.deg, alt=20 * u.deg), hf.AltAz(obstime=TIME, location=SITE)
+    within(apart(start.transform_to(frame), start), 2e-4)
+    with pytest.raises(ConvertError, match="altaz needs the attribute location"):
+        start.transform_to(hf.ITRS(obstime=TIME))

@@ -56,6 +56,7 @@ def test_empty_arrays(kind):
     assert stars(0).transform_to(frame_at(kind, TIME)).shape == (0,)
     nothing = state(GCRS(obstime=THREE_TIMES[:0]), np.empty((0, 3)), np.empty((0, 3)))
     assert velocity(nothing.transform_to(frame_at(kind, None))).shape == (0, 3)
+    assert nothing.transform_to(frame_at(kind, None)).icrs.shape == (0,)
     assert stars(1).transform_to(frame_at(kind, THREE_TIMES[:0])).shape == (0,)
 
 
@@ -111,6 +112,28 @@ def test_a_masked_or_nan_coordinate_spoils_only_its_own_element(kind):
     assert result.mask.tolist() == [False, True, False]
     assert np.isnan(xyz(result).unmasked).any(axis=1).tolist() == [False, False, True]
     within(apart(xyz(result).unmasked[0], SkyCoord(10, 5, unit="deg").transform_to(frame)), 5e-4)
+
+
+def test_a_missing_radial_velocity_leaves_the_position():
+    motion = {
+        "pm_ra_cosdec": [9, 9, 9] * u.mas / u.yr,
+        "pm_dec": Masked([1, 1, 1] * u.mas / u.yr, [0, 0, 1]),
+    }
+    place = {"ra": [30] * 3 * u.deg, "dec": 40 * u.deg, "distance": 9 * u.pc, "obstime": "J2016"}
+    speeds = Masked([1e4, np.nan, 0] * u.km / u.s, [True, False, False])
+    star = SkyCoord(**place, **motion, radial_velocity=speeds)
+    result = star.transform_to(hf.CIRS(obstime=TIME))
+    assert not np.any(getattr(result.ra, "mask", False))
+    assert result.radial_velocity.mask.tolist() == [True, False, True]
+    observed = xyz(hf.observe(star, TIME).cirs)
+    assert observed.mask[:, 0].tolist() == [False, False, True]
+    within(
+        apart(
+            observed.unmasked[:2],
+            xyz(hf.observe(SkyCoord(**place, **motion), TIME).cirs).unmasked[:2],
+        ),
+        2e-4,
+    )
 
 
 def test_masked_weather_and_masked_offsets():

@@ -241,6 +241,7 @@ def test_rotation_between_astropys_frames_barycentric_frames_and_site_frames():
     ("source", "target", "reason"),
     [
         (ICRS(), hf.ITRS(obstime=TIME), "different origins.*aberration.*use GCRS"),
+        (ICRS(), ac.ITRS(), "different origins"),
         (
             hf.ITRS(obstime=TIME),
             hf.AltAz(location=SITE),
@@ -260,6 +261,30 @@ def test_rotation_between_astropys_frames_barycentric_frames_and_site_frames():
 def test_rotation_says_why_none_exists(source, target, reason):
     with pytest.raises(ConvertError, match=reason):
         hf.rotation(source, target)
+
+
+def test_rotation_has_the_shape_of_the_times_and_takes_ccsds_names():
+    assert hf.rotation(GCRS(obstime=times(2000, 2020, 2)), "EME2000").state_matrix.shape == (
+        2,
+        6,
+        6,
+    )
+    np.testing.assert_array_equal(
+        hf.rotation(hf.ITRS(obstime=TIME), "TOD").matrix,
+        hf.rotation(hf.ITRS(obstime=TIME), hf.TrueOfDate).matrix,
+    )
+
+
+def test_a_direction_whose_radial_rate_is_not_a_speed():
+    """Astropy's FK4 and TETE give proper motions a third component in 1/s."""
+    star = star_at(None, **dict(list(MOTIONS.items())[:2]))
+    padded = SkyCoord(star.frame.represent_as("spherical", "sphericalcoslat"), frame="icrs")
+    assert padded.data.differentials["s"].d_distance.unit.is_equivalent(1 / u.s)
+    for frame in (hf.J2000Dynamical(), hf.CIRS(obstime=TIME)):
+        ours, expected = padded.transform_to(frame), star.transform_to(frame)
+        assert u.allclose(
+            [ours.pm_ra_cosdec, ours.pm_dec], [expected.pm_ra_cosdec, expected.pm_dec], rtol=1e-12
+        )
 
 
 def test_covariances_agree_with_a_monte_carlo_sample():
@@ -285,5 +310,5 @@ def test_wrong_covariances_and_frames_are_refused():
         turn.covariance(np.eye(4))
     with pytest.raises(u.UnitsError, match="mixed units"):
         turn.covariance(np.eye(6) * u.m**2)
-    with pytest.raises(ValueError, match="'nowhere' is not a frame"):
-        hf.rotation("nowhere", GCRS)
+    with pytest.raises(ValueError, match="3 is not a frame"):
+        hf.rotation(3, GCRS)

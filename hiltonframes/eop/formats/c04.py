@@ -38,7 +38,7 @@ def read_c04(lines: Sequence[str]) -> Records | None:
     records = records.scaled(pole=ARCSEC, ut1=1.0, lod=1.0, offsets=ARCSEC)
     check_calendar(records, *table[:, :3].T)
 
-    header = " ".join(lines[:start]).lower()
+    header = " ".join(line for line in lines[:start] if "MJD" in line and "UT1" in line).lower()
     from_1980 = "dpsi" in header or ("dx" not in header and has_1980_sizes(records))
     return records.without_1980_offsets() if from_1980 else records
 

@@ -25,6 +25,7 @@ from .layout import first_match, numbered_rows
 _HEADER = re.compile(
     r"""(?=.*(^|[;,\t|])["' ]*mjd["' ]*($|[;,\t|]))(?=.*ut1-utc["' ]*($|[;,\t|]))""", re.IGNORECASE
 )
+_ISO_DATE = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
 # Each value's columns, best first: Bulletin B's, the IERS's own, and CelesTrak's.
 _COLUMNS = (
     ("bulb/x_pole", "x_pole", "x"),
@@ -73,8 +74,12 @@ def read_delimited(lines: Sequence[str]) -> Records | None:
         values = [next((found[n] for n in choices if n in found), math.nan) for choices in _COLUMNS]
         words = [row[n].lower() for n in status_columns if n < len(row)]
         status = FINAL if "bulb/ut-utc" in found else _status(words, "bulb/ut-utc" in names, line)
+        if not found:
+            continue  # A date alone.
         rows.append([line, found.get("mjd", math.nan), status, *values])
-        calendar.append([found.get(name, math.nan) for name in ("year", "month", "day")])
+        date = _ISO_DATE.match(row[names.index("date")]) if "date" in names[: len(row)] else None
+        parts = (found.get(name, math.nan) for name in ("year", "month", "day"))
+        calendar.append([float(part) for part in (date.groups() if date else parts)])
         any_dpsi |= "dpsi" in found
 
     records = Records.from_rows(rows)

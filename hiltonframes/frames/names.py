@@ -4,8 +4,8 @@ import re
 
 from astropy.coordinates import GCRS, ICRS, TEME, BaseCoordinateFrame, frame_transform_graph
 
-from hiltonframes.frames.celestial import CIRS, EME2000, MeanOfDate, TrueOfDate
-from hiltonframes.frames.terrestrial import ITRS, TIRS
+from .celestial import CIRS, EME2000, MeanOfDate, TrueOfDate
+from .terrestrial import ITRS, TIRS
 
 _CCSDS = {
     "EME2000": EME2000,

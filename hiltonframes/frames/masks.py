@@ -1,0 +1,20 @@
+"""Masks, which `numpy.asarray` drops, are kept aside and put back on the results."""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import TypeVar
+
+import numpy as np
+from astropy.utils.masked import Masked
+
+from hiltonframes.models.dual import Array
+
+T = TypeVar("T", bound=Array)
+
+
+def masked(result: T, masks: Sequence[Array | None]) -> T:
+    """Return a result under the union of some masks, or as it is if there are none."""
+    present = [mask for mask in masks if mask is not None]
+    if present:
+        result = Masked(result, mask=reduce(np.logical_or, present, np.zeros(result.shape, bool)))
+    return result

@@ -21,45 +21,51 @@ import hiltonframes as hf
 from tests import reference
 
 from . import peers
-from .workloads import POSITION, WORKLOADS, Workload, star_to_altaz, to_itrs
+from .workloads import POSITION, WORKLOADS, star_to_altaz, to_itrs
 
 # The peers cost the same for every epoch, so a sample of this many gives their time.
 PEER_EPOCHS = 5000
 
 
-def seconds(job: Callable[[np.ndarray], Any], dates: Callable[[], np.ndarray]) -> float:
-    """Return the median time of a job, repeated on new dates for three seconds."""
-    times: list[float] = []
-    while sum(times) < 3:
-        mjd = dates()
+def seconds(*jobs: Callable[[np.ndarray], Any], dates: Callable[[], np.ndarray]) -> list[float]:
+    """Return each job's median time over three seconds or more, on new dates each time.
+
+    The jobs take turns, so that a change in the machine's own speed affects them alike.
+    """
+    times: list[list[float]] = [[] for _ in jobs]
+    while sum(next_up := min(times, key=sum)) < 3:
+        job, mjd = (
+            next(job for job, own in zip(jobs, times, strict=True) if own is next_up),
+            dates(),
+        )
         start = time.perf_counter()
         job(mjd)
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
+        next_up.append(time.perf_counter() - start)
+    return [statistics.median(own) for own in times]
 
 
-def timed(work: Workload, frames: Any) -> float:
-    """Return a workload's time with one module's frames."""
-    return seconds(partial(work.run, frames=frames), work.dates)
+def with_interpolator(mjd: np.ndarray) -> None:
+    """Run astropy's AltAz in its fast, approximate mode."""
+    with erfa_astrom.set(ErfaAstromInterpolator(300 * u.s)):
+        star_to_altaz(mjd, astropy_frames)
 
 
 def against_astropy() -> Table:
     """Return each workload's time, and its ratio to astropy's."""
     rows = []
     for work in WORKLOADS:
-        ours, theirs = timed(work, hf), timed(work, astropy_frames)
-        rows.append((work.name, 1e3 * ours, 1e3 * theirs, theirs / ours, work.target))
+        rivals = [(work.name, partial(work.run, frames=astropy_frames), work.target)]
         if work.run is star_to_altaz:
-            with erfa_astrom.set(ErfaAstromInterpolator(300 * u.s)):
-                theirs = timed(work, astropy_frames)
-            name = "The same, with astropy's 300 s interpolator"
-            rows.append((name, 1e3 * ours, 1e3 * theirs, theirs / ours, 1))
+            rivals.append(("The same, with astropy's 300 s interpolator", with_interpolator, 1))
+        for name, rival, target in rivals:
+            ours, theirs = seconds(partial(work.run, frames=hf), rival, dates=work.dates)
+            rows.append((name, 1e3 * ours, 1e3 * theirs, theirs / ours, target))
     return Table(rows=rows, names=["work", "hiltonframes (ms)", "astropy (ms)", "ratio", "target"])
 
 
 def against_peers() -> Table:
     """Return each library's µs an epoch for GCRS to ITRS, and its error on 1000 dates."""
-    libraries = {"hiltonframes": lambda mjd, _: to_itrs(mjd, hf)}
+    libraries: dict[str, peers.Transform] = {"hiltonframes": lambda mjd, _: to_itrs(mjd, hf)}
     libraries["astropy"] = lambda mjd, _: to_itrs(mjd, astropy_frames)
     libraries |= peers.installed()
     # Eighths of a day pass exactly through every library's clock.
@@ -81,8 +87,9 @@ def against_peers() -> Table:
         speeds = []
         for work in columns.values():
             step = 1 if name == "hiltonframes" else max(work.epochs // PEER_EPOCHS, 1)
-            spent = seconds(
-                lambda mjd, f=transform: f(mjd, POSITION), lambda w=work, n=step: w.dates()[::n]
+            (spent,) = seconds(
+                lambda mjd, f=transform: f(mjd, POSITION),
+                dates=lambda w=work, n=step: w.dates()[::n],
             )
             speeds.append(1e6 * spent * step / work.epochs)
         rows.append((name, *speeds, np.median(error), error.max()))

@@ -115,10 +115,13 @@ def _table_of_rows(rows: bytes) -> Table:
 
 
 def _signature(path: str) -> tuple[int, ...]:
-    with _naming(path):
-        status = Path(path).stat()
-        if not stat.S_ISREG(status.st_mode):
-            raise RowError("this is a folder or a device, not a file")
+    """Return what changes when a file does. It runs on every transform, so it avoids pathlib."""
+    try:
+        status = os.stat(path)  # noqa: PTH116
+    except OSError as error:
+        raise EOPError(f"{path}: {error.strerror}") from None
+    if not stat.S_ISREG(status.st_mode):
+        raise EOPError(f"{path}: this is a folder or a device, not a file")
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 

@@ -17,10 +17,15 @@ if TYPE_CHECKING:
 
 # The longest arrow of each map, in radians on the map.
 _ARROW_LENGTH = 0.36
+_PROJECTIONS = ("hammer", "mollweide", "aitoff")
 
 
 def plot_biases(
-    figure: "Figure | None" = None, *, reference: Any = "icrs", axes: Sequence[Any] | None = None
+    figure: "Figure | None" = None,
+    *,
+    reference: Any = "icrs",
+    variants: Sequence[int | str] = (1, 2, 3, 4, 5),
+    axes: Any = None,
 ) -> "Figure":
     """Draw an all-sky map, for each variant, of how far it shifts a source's coordinates.
 
@@ -34,8 +39,11 @@ def plot_biases(
     reference : optional
         As for `compare_biases`. With the default, a sixth map shows variant 5 against variant 1,
         whose difference is too small to see in the others.
-    axes : sequence of `matplotlib.axes.Axes`, optional
-        Five axes with a projection such as "hammer" or "mollweide", to draw in instead.
+    variants : sequence, optional
+        The numbers or names of the variants to draw. The default is all five.
+    axes : `matplotlib.axes.Axes` or a sequence of them, optional
+        One for each variant, to draw in instead, with the projection "hammer", "mollweide" or
+        "aitoff".
 
     Returns
     -------
@@ -57,14 +65,30 @@ def plot_biases(
             'In a clone, run: pip install ".[plot]"'
         ) from error
 
-    panels = [(variant, reference) for variant in VARIANTS]
+    known = {variant.name: variant for variant in VARIANTS}
+    names = [str(FrameBias.parse(variant)) for variant in variants]
+    if not names or not set(names) <= known.keys():
+        raise ValueError(f"variants must be some of 1 to 5, or their names, not {variants!r}")
+    panels = [(known[name], reference) for name in names]
+
     if axes is None:
-        if str(reference).lower() == "icrs":
-            panels.append((VARIANTS[4], "iers"))
-        figure = figure or plt.figure(figsize=(10.5, 8.2), layout="constrained")
-        axes = [figure.add_subplot(3, 2, n + 1, projection="hammer") for n in range(len(panels))]
-    elif len(axes := list(np.ravel(np.array(axes, dtype=object)))) != len(panels):
-        raise ValueError(f"axes must hold one for each of the five variants, not {len(axes)}")
+        if len(panels) == len(VARIANTS) and _label(reference) == "ICRS":
+            panels.append((known["llr"], "iers"))
+        columns, rows = min(len(panels), 2), (len(panels) + 1) // 2
+        if figure is None:
+            figure = plt.figure(figsize=(5.25 * columns, 2.75 * rows), layout="constrained")
+        elif not hasattr(figure, "add_subplot"):
+            raise TypeError("the first argument is a Figure: pass Axes as axes=, with variants=")
+        axes = [
+            figure.add_subplot(rows, columns, n + 1, projection="hammer")
+            for n in range(len(panels))
+        ]
+    axes = list(np.ravel(np.array(axes, dtype=object)))
+    if len(axes) != len(panels) or not all(ax.name in _PROJECTIONS for ax in axes):
+        raise ValueError(
+            f"axes must hold one for each of the {len(panels)} variants, "
+            f"with the projection {' or '.join(_PROJECTIONS)}"
+        )
 
     for ax, (variant, origin) in zip(axes, panels, strict=True):
         _draw(ax, variant.name, origin)

@@ -3,7 +3,7 @@
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -53,11 +53,9 @@ def usable_times(time: Time) -> tuple[Time, Array | None]:
 def in_tt(time: Time) -> Instants:
     """Convert unmasked times in any scale but UT1."""
     _load_leap_seconds()
-    if time.scale == "utc":
+    # astropy passes through UTC on its way from the barycentric scales.
+    with any_year() if time.scale in ("tdb", "tcb") else nullcontext():
         tt = time.tt
-    else:
-        with any_year():
-            tt = time.tt
     return Instants(tt.jd1 - J2000_JD, tt.jd2)
 
 

@@ -110,10 +110,8 @@ class Kinematics:
                 c["distance"] = np.sqrt(across + p.z * p.z)
             if self.moving:
                 _, east, north = _triad(lon, lat, True)
-                c["d_lon_coslat"], c["d_lat"] = (
-                    v.dot(east) / c["distance"],
-                    v.dot(north) / c["distance"],
-                )
+                c["d_lon_coslat"] = v.dot(east) / c["distance"]
+                c["d_lat"] = v.dot(north) / c["distance"]
                 if "d_lon" in self._units:
                     c["d_lon"] = c["d_lon_coslat"] / np.cos(lat)
         return [
@@ -141,9 +139,12 @@ class Kinematics:
 
     def _read(self, name: str, quantity: u.Quantity) -> None:
         quantity, mask = get_data_and_mask(quantity)
+        values = unbroadcast(np.asarray(quantity.value)).astype(float, copy=False)
         if mask is not None:
             self._masks[name] = mask
-        values = unbroadcast(np.asarray(quantity.value)).astype(float, copy=False)
+            values = np.where(
+                mask, np.nan, values
+            )  # A hidden zero distance must not count as near.
         scale = quantity.unit.to(self._si_unit(name))
         self._arrays[name] = values if scale == 1 else np.asarray(values * scale)
 

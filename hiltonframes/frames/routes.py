@@ -170,7 +170,11 @@ class _Description:
             return self._of_date(steps.ToIntermediate(model, eop), steps.ToEquinox(model, eop))
         if isinstance(frame, astropy_frames.TEME):
             return forward(steps.ToIntermediate(model, eop), steps.ToTEME(eop))
-        return self._itrs()[: 1 if isinstance(frame, CIRS) else 2 if isinstance(frame, TIRS) else 3]
+        if isinstance(frame, CIRS):
+            return forward(steps.ToIntermediate(model, eop))
+        if isinstance(frame, TIRS):
+            return forward(steps.ToIntermediate(model, eop), steps.EarthRotation(eop))
+        return self._itrs()
 
     def _itrs(self) -> Path:
         model, eop = self._model, self.eop

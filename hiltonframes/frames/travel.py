@@ -80,7 +80,7 @@ def run(
 
         return compute_block
 
-    # A NaN, or whatever lies under a mask, spoils its own element in silence.
+    # A NaN spoils its own element in silence.
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
         return in_blocks(prepare, days, shape)
 

@@ -87,8 +87,14 @@ def test_the_maps_go_into_the_users_axes():
     axes = figure.subplots(5, subplot_kw={"projection": "mollweide"})
     assert hf.plot_biases(axes=axes, reference=1) is figure
     assert axes[1].collections[0].get_array().max() == pytest.approx(2.502, abs=1e-3)
-    with pytest.raises(ValueError, match="five variants"):
-        hf.plot_biases(axes=axes[:2])
+    single = Figure().add_subplot(projection="aitoff")
+    hf.plot_biases(variants=["vlbi"], axes=single)
+    assert single.get_title() == "2 vlbi − ICRS"
+    for wrong in ({"axes": axes[:2]}, {"axes": Figure().subplots(5)}, {"variants": ["iau2000"]}):
+        with pytest.raises(ValueError, match="variants"):
+            hf.plot_biases(**wrong)
+    with pytest.raises(TypeError, match="pass Axes as axes="):
+        hf.plot_biases(single)
 
 
 def test_without_matplotlib_the_extra_is_named(monkeypatch):

@@ -136,6 +136,13 @@ def test_a_missing_radial_velocity_leaves_the_position():
     )
 
 
+def test_a_masked_distance_of_zero_is_no_near_body():
+    distance = Masked([0, 9] * u.pc, [True, False])
+    motion = {"pm_ra_cosdec": [9, 9] * u.mas / u.yr, "pm_dec": [1, 1] * u.mas / u.yr}
+    star = SkyCoord([1, 2] * u.deg, [3, 4] * u.deg, distance, obstime="J2016", **motion)
+    assert hf.observe(star, TIME).cirs.mask.tolist() == [True, False]
+
+
 def test_masked_weather_and_masked_offsets():
     pressure = Masked([900, 900] * u.hPa, mask=[False, True])
     assert stars(2).transform_to(

@@ -110,7 +110,9 @@ def test_states_sites_and_variants(rows):
     assert row["ra"] * 3.6e6 == pytest.approx(93.66, abs=1e-5)
 
 
-@pytest.mark.parametrize("date", ["1965-01-01", "38761", "2438761.5", "1965-01-01 00:00"])
+@pytest.mark.parametrize(
+    "date", ["1965-01-01", "38761", "2438761.5", "1965-01-01 00:00", "1965-001T00:00:00"]
+)
 def test_eop(rows, date):
     (row,) = rows(f"eop {date} --eop table(tides=False,libration=False)")
     assert (row["ut1_utc"], row["status"]) == (pytest.approx(-0.0182914), "final")
@@ -142,7 +144,7 @@ def test_a_warning_is_one_line_and_no_failure(capsys):
         ("compare 25:00:00 0", "not an angle"),
         ("compare 10 12:60:00", "not an angle"),
         ("compare nan 0", "not an angle"),
-        ("compare 1 2 --reference 9", "frame_bias accepts"),
+        ("compare 1 2 --reference 9", 'reference must be "icrs"'),
         ("compare 1 2 --plot maps", "file name with its format"),
         ("compare 1 2 --format xml", "invalid choice"),
         ("transform 1 2", "--to"),
@@ -158,7 +160,8 @@ def test_a_warning_is_one_line_and_no_failure(capsys):
         (f"transform 1 2 --to TOD {AT} --from-frame-bias 3", "does not apply to icrs"),
         ("transform 1 2 --to fk5 --distance 5", "with a unit"),
         ("transform 1 2 --to fk5 --distance -5pc", "positive"),
-        ("transform 1 2 --to fk5 --unit km", "three numbers"),
+        ("transform 1 2 --from gcrs --to eme2000 --unit km", "three numbers"),
+        (f"transform 7000 0 0 --unit km --to ITRF {AT}", "give --from"),
         ("eop 2020-01-01 --eop missing.txt", "existing file"),
     ],
 )

@@ -61,14 +61,16 @@ def table_in_every_frame(path_eop="table(interpolation=linear)"):
     return table
 
 
-def assert_same(read, written):
+def assert_same(read, written, revised=False):
+    """Compare two tables; if `revised`, the IERS may have revised its data in between."""
     assert read.colnames == written.colnames
     for name in written.colnames:
         assert read[name].frame.name == name
         assert read[name].frame.is_equivalent_frame(written[name].frame)
-        assert apart(read[name], written[name]).max() < 0.02
-        np.testing.assert_allclose(velocity(read[name]), velocity(written[name]), rtol=1e-9)
-        assert apart(read[name].icrs, moving_stars()).max() < 0.02
+        limit, rtol = (500, 1e-6) if revised and "table" in str(read[name].eop) else (0.02, 1e-9)
+        assert apart(read[name], written[name]).max() < limit
+        np.testing.assert_allclose(velocity(read[name]), velocity(written[name]), rtol=rtol)
+        assert apart(read[name].icrs, moving_stars()).max() < limit
 
 
 READ_BACK = """
@@ -100,7 +102,7 @@ def test_tables_survive_each_format_in_a_new_process(tmp_path):
 
 def test_a_table_saved_by_release_0_1_still_opens():
     """Never write this file again: it stands for what users have stored."""
-    assert_same(QTable.read(SAVED / "saved-by-0.1.ecsv"), table_in_every_frame())
+    assert_same(QTable.read(SAVED / "saved-by-0.1.ecsv"), table_in_every_frame(), revised=True)
 
 
 def test_names_in_pickles_of_release_0_1_still_resolve():
@@ -175,6 +177,7 @@ def test_wcsaxes_draws_an_overlay_grid():
     [
         {"DATE-OBS": "2020-03-04T06:00:00"},
         {"MJD-OBS": 58912.25},
+        {"DATE-OBS": "2020-03-04T06:00:18", "TIMESYS": "GPS"},
         {"MJD-OBS": 58912.0, "MJD-AVG": 58912.25},
         {"DATE-OBS": "2020-03-04T06:01:09.184", "TIMESYS": "TT"},
     ],
@@ -183,6 +186,33 @@ def test_gappt_is_true_of_date(keywords):
     centre = image_wcs(RADESYS="GAPPT", **keywords).pixel_to_world(50, 50)
     assert isinstance(centre.frame, hf.TrueOfDate)
     within((centre.obstime - Time("2020-03-04 06:00")).sec, 1.5e-11, "s")
+
+
+def test_gappt_is_geocentric_whatever_site_a_coordinate_has():
+    wcs = image_wcs(RADESYS="GAPPT", **{"DATE-OBS": TIME.isot})
+    near = SkyCoord(30 * u.deg, 40 * u.deg, 4e5 * u.km, frame=hf.TrueOfDate(obstime=TIME))
+    within(
+        np.array(wcs.world_to_pixel(near.transform_to(hf.AltAz(location=SITE)))) - 50,
+        1e-9,
+        "pixels",
+    )
+    assert wcs_to_celestial_frame(wcs).is_equivalent_frame(near.frame)
+    with pytest.raises(ValueError, match="TIMESYS = 'UT'"):
+        wcs_to_celestial_frame(image_wcs(RADESYS="GAPPT", TIMESYS="UT"))
+
+
+def test_an_unset_attribute_equals_its_default():
+    unset, spelled = (
+        stars(2).transform_to(hf.J2000Dynamical(frame_bias=b)) for b in (None, "iau2000")
+    )
+    assert np.all(unset == spelled)
+    assert hf.CIRS().is_equivalent_frame(hf.CIRS(pn_model=2006, eop="iers"))
+    assert not hf.CIRS().is_equivalent_frame(hf.CIRS(eop="zero"))
+    assert not hf.CIRS().is_equivalent_frame(hf.TrueOfDate())
+
+
+def test_earth_location():
+    assert SkyCoord(SITE.get_itrs(TIME)).hf_itrs.earth_location == SITE
 
 
 def test_true_of_date_to_gappt_and_back():

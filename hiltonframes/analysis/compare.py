@@ -59,7 +59,10 @@ def compare_biases(coord: SkyCoord, reference: Any = "icrs") -> QTable:
         return result
 
     no_bias = isinstance(reference, str) and reference.lower() == "icrs"
-    origin = given if no_bias else rotated(FrameBias.parse(reference))
+    try:
+        origin = given if no_bias else rotated(FrameBias.parse(reference))
+    except ValueError as error:
+        raise ValueError(f'reference must be "icrs" or a frame bias: {error}') from None
     biases = [FrameBias.parse(variant.name) for variant in VARIANTS]
     vectors = np.stack([rotated(bias) for bias in biases], axis=1).reshape(-1, 3)
     east, north = (offsets(origin.repeat(len(biases), axis=0), vectors).T * u.rad).to(u.mas)

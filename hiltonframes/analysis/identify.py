@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import FK5, ICRS, CartesianRepresentation, SkyCoord
-from astropy.table import QTable
+from astropy.table import Column, QTable
 from astropy.utils.masked import get_data_and_mask
 
 from hiltonframes.frames.bias import VARIANTS, FrameBias
@@ -139,6 +139,8 @@ def identify_bias(
 def _errors_in_mas(errors: u.Quantity | None, count: int) -> Array:
     if errors is None:
         return np.ones((count, 2))
+    if isinstance(errors, Column):
+        errors = QTable([errors]).columns[0]
     if not isinstance(errors, u.Quantity) or not errors.unit.is_equivalent(u.mas):
         raise u.UnitsError("errors needs a unit of angle, such as mas")
     if errors.shape not in ((), (count,), (count, 2)):

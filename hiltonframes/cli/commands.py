@@ -11,7 +11,6 @@ import numpy as np
 from astropy.coordinates import (
     BaseCoordinateFrame,
     ConvertError,
-    EarthLocation,
     SkyCoord,
     SphericalRepresentation,
 )
@@ -22,13 +21,13 @@ from hiltonframes.analysis.compare import compare_biases
 from hiltonframes.analysis.plot import plot_biases
 from hiltonframes.eop import EOP
 from hiltonframes.eop.parameters import load
+from hiltonframes.frames.base import GEOCENTRE
 from hiltonframes.frames.local import WEATHER
 from hiltonframes.frames.names import frame_from_name
 from hiltonframes.frames.routes import has_path, plan
 
 from . import reading
 
-_GEOCENTRE = EarthLocation(0, 0, 0, unit=u.m)
 _FLAGS = {"obstime": "--time", "location": "--site"}
 
 
@@ -119,7 +118,11 @@ def _ends(options: Namespace) -> tuple[SkyCoord, BaseCoordinateFrame]:
         given[name] = None if text is None else reading.quantity(_flag(name), text, unit)
     given = {name: value for name, value in given.items() if value is not None}
 
-    source, target = frame_from_name(options.source), frame_from_name(options.target)
+    if options.unit is not None and options.source is None:
+        raise ValueError(
+            "x y z need their frame: give --from, such as GCRF or EME2000 for a satellite"
+        )
+    source, target = frame_from_name(options.source or "icrs"), frame_from_name(options.target)
     first, second = (
         {k: v for k, v in given.items() if k in f.frame_attributes} for f in (source, target)
     )
@@ -143,7 +146,7 @@ def _ends(options: Namespace) -> tuple[SkyCoord, BaseCoordinateFrame]:
         source(**first), options.position, unit=options.unit, distance=options.distance
     )
     if "location" in target.frame_attributes:
-        second.setdefault("location", _GEOCENTRE)
+        second.setdefault("location", GEOCENTRE)
     if "obstime" not in given and _needs_time(source(**first), target(**second)):
         raise ValueError(f"going from {source.name} to {target.name} needs a time: give --time")
     return coord, target(**second)

@@ -94,9 +94,8 @@ def _add_route(parser: argparse.ArgumentParser) -> None:
     add(
         "--from",
         dest="source",
-        default="icrs",
         metavar="FRAME",
-        help="a name of ours, astropy's or CCSDS's (default: icrs)",
+        help="a name of ours, astropy's or CCSDS's (default for angles: icrs)",
     )
     add("--to", dest="target", required=True, metavar="FRAME", help="likewise")
     add("--unit", help="the unit of x y z, such as km")

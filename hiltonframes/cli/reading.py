@@ -28,7 +28,7 @@ def position(
         parts = parts[0].split(",")
     if unit is not None:
         if len(parts) != 3 or distance is not None:
-            raise ValueError("--unit goes with three numbers, x y z, and no --distance")
+            raise ValueError("--unit goes with three numbers, x y z: no velocity and no --distance")
         xyz = [quantity("position", part + unit, u.m) for part in parts]
         return CartesianRepresentation(*xyz)
     if len(parts) == 6:
@@ -52,7 +52,8 @@ def time(text: str, scale: str | None) -> Time:
     if re.fullmatch(r"\d{7}(\.\d*)?", text):
         return Time(text, format="jd", scale=scale)
     try:
-        return Time(text, scale=scale)
+        # CCSDS writes the day of the year as 2024-001T12:00, and astropy as 2024:001:12:00.
+        return Time(re.sub(r"^(\d{4})-(\d{3})T", r"\1:\2:", text), scale=scale)
     except ValueError:
         raise ValueError(
             f"{text!r} is not a time: write 2024-01-31, 2024-01-31T12:00, an MJD, a JD or J2016.0"
@@ -90,7 +91,7 @@ def _angle(text: str, limit_deg: float, in_hours: bool = False) -> Angle:
             )
     except (ValueError, Warning, u.UnitsError):
         raise ValueError(
-            f"{text!r} is not an angle: write 353.23, 23h32m55.17s, 52d16m38.3s or 23:32:55.17"
+            f"{text!r} is not an angle in range: write 353.23, 23h32m55s, 52d16m38s or 23:32:55"
         ) from None
     if not abs(angle.deg) <= limit_deg:
         raise ValueError(f"{text!r} is {angle.deg:g} degrees, but must be within ±{limit_deg}")

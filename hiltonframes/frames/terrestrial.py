@@ -3,6 +3,7 @@
 from astropy.coordinates import (
     CartesianDifferential,
     CartesianRepresentation,
+    EarthLocation,
     TimeAttribute,
 )
 
@@ -61,3 +62,8 @@ class ITRS(_Terrestrial):
     """
 
     name = "hf_itrs"
+
+    @property
+    def earth_location(self) -> EarthLocation:
+        """The position as an `~astropy.coordinates.EarthLocation`, for its geodetic coordinates."""
+        return EarthLocation.from_geocentric(*self.data.without_differentials().to_cartesian().xyz)

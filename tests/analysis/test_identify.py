@@ -3,6 +3,7 @@ import erfa
 import numpy as np
 import pytest
 from astropy.coordinates import SkyCoord
+from astropy.table import Column
 from scipy import stats
 
 import hiltonframes as hf
@@ -36,7 +37,7 @@ def seen_in(name, icrs):
 
 @pytest.mark.parametrize("name", CANDIDATES)
 @pytest.mark.parametrize(
-    "errors", [None, 1 * u.mas, np.ones(200) * u.mas, np.ones((200, 2)) * u.mas]
+    "errors", [None, 1 * u.mas, Column(np.ones(200), unit="mas"), np.ones((200, 2)) * u.mas]
 )
 def test_each_candidate_is_recovered(name, errors):
     icrs = stars(200)

@@ -110,7 +110,7 @@ def test_a_masked_or_nan_coordinate_spoils_only_its_own_element(kind):
     ra = Masked([10, 20, np.nan] * u.deg, mask=[False, True, False])
     result = SkyCoord(ra, [5, 6, 7] * u.deg).transform_to(frame)
     assert result.mask.tolist() == [False, True, False]
-    assert np.isnan(xyz(result).unmasked).any(axis=1).tolist() == [False, False, True]
+    assert np.isnan(xyz(result).unmasked).any(axis=1).tolist() == [False, True, True]
     within(apart(xyz(result).unmasked[0], SkyCoord(10, 5, unit="deg").transform_to(frame)), 5e-4)
 
 

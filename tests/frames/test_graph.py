@@ -30,15 +30,16 @@ from ..helpers import (
 )
 
 UNCHANGED = """
-import sys
 from astropy.coordinates import frame_transform_graph as graph
 {before}
 
 def snapshot():
     routes = {{(a, b): graph.find_shortest_path(a, b)[0] for a in frames for b in frames}}
+    # The graph keeps any one frame's validator for a name, so we must add no new kind.
     validators = {{
-        name: (type(attribute), getattr(attribute, "unit", None))
-        for name, attribute in graph.frame_attributes.items() if name in shared
+        (name, type(attribute), getattr(attribute, "unit", None))
+        for frame in graph.frame_set
+        for name, attribute in frame.frame_attributes.items() if name in shared
     }}
     return routes, validators, {{name: graph.lookup_name(name) for name in names}}
 

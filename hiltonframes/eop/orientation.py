@@ -189,8 +189,9 @@ class TableOrientation(Orientation):
     def _report_outside(self, days: Array) -> None:
         others = f" (and {days.size - 1} more)" if days.size > 1 else ""
         seconds = round(days[0] * DAY - tt_minus_utc(Instants(days[0], 0.0)))
+        first = np.datetime64("2000-01-01T12:00:00") + np.timedelta64(seconds, "s")
         fact = (
-            f"{np.datetime64('2000-01-01T12:00:00') + seconds} UTC{others} is outside the Earth "
+            f"{first} UTC{others} is outside the Earth "
             f"orientation table {self.table.name}, which covers {self.table.span}."
         )
         if self.outside == "raise":

@@ -10,7 +10,7 @@ from hiltonframes.models.constants import ARCSEC, MAS
 from hiltonframes.models.dual import Array
 
 from .errors import RowError
-from .timescales import iso_date, utc_in_tt
+from .timescales import date_of, utc_in_tt
 
 STATUSES = ("final", "rapid", "predicted", "outside")
 FINAL, RAPID, PREDICTED, OUTSIDE = range(4)
@@ -128,7 +128,7 @@ class Records:
         if faulty.any():
             row = np.argmax(faulty)
             mjd = self.mjd[row]
-            date = iso_date(mjd) if 0 < mjd < 1e6 else ""
+            date = date_of(mjd) if 0 < mjd < 1e6 else ""
             raise RowError(cause.format(mjd=f"{mjd:g}", date=date), int(self.line[row]))
 
 
@@ -160,7 +160,7 @@ def check_not_cut(fields: Sequence[str], before: Sequence[str], line: int) -> No
 
 def check_calendar(records: Records, year: Array, month: Array, day: Array) -> None:
     """Refuse a row whose calendar date is not its MJD; only the year's last two digits count."""
-    dates = np.datetime64("1858-11-17") + np.clip(records.mjd, 0, 1e6).astype(int)
+    dates = date_of(np.clip(np.nan_to_num(records.mjd), 0, 1e6))
     months = dates.astype("datetime64[M]")
     agrees = (
         ((months.astype(int) // 12 + 1970 - year) % 100 == 0)

@@ -11,7 +11,7 @@ from hiltonframes.models.subdaily import subdaily_terms
 
 from .interpolation import EDGE_DAYS, Interpolant
 from .records import OUTSIDE, PREDICTED, Records
-from .timescales import iso_date, utc_in_tt
+from .timescales import date_of, utc_in_tt
 
 POINTS = {"lagrange": 4, "linear": 2}
 # Enough for the semidiurnal tides to within 0.001 µas.
@@ -40,7 +40,7 @@ class Table:
     def span(self) -> str:
         """The first and last dates with the pole and UT1."""
         mjd = self._records.mjd[self._rows]
-        return f"{iso_date(mjd[0])} to {iso_date(mjd[-1])}"
+        return f"{date_of(mjd[0])} to {date_of(mjd[-1])}"
 
     @cached_property
     def ends_ut1_minus_utc(self) -> tuple[float, float]:

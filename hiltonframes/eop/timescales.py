@@ -16,8 +16,7 @@ from astropy.utils.masked import get_data_and_mask
 from hiltonframes.models.constants import DAY, J2000_JD, J2000_MJD
 from hiltonframes.models.dual import Array, Dual, Real
 
-TT_MINUS_TAI = 32.184
-
+_MJD_ZERO = np.datetime64("1858-11-17")
 _warning_filters = threading.RLock()
 
 
@@ -82,9 +81,9 @@ def tt_minus_utc(instants: Instants, moving: bool = False) -> Real:
     return Dual(seconds, drifts[month] / DAY) if moving else seconds
 
 
-def iso_date(mjd: float) -> str:
-    """Return the calendar date of an MJD."""
-    return str(np.datetime64("1858-11-17") + int(np.floor(mjd)))
+def date_of(mjd: Real) -> Real:
+    """Return the calendar date of an MJD, which prints in ISO form."""
+    return _MJD_ZERO + np.floor(mjd).astype(int).astype("timedelta64[D]")
 
 
 @contextmanager
@@ -107,7 +106,7 @@ def _months_of_utc() -> tuple[Instants, Array, Array]:
     """Return the start of each month, TT − UTC then, and its drift a day, as astropy has them."""
     # UTC began in 1960, and has only ever stepped or changed its rate at the start of a month.
     months = np.arange("1959-12", "2100-01", dtype="datetime64[M]")
-    mjd = (months - np.datetime64("1858-11-17")).astype("timedelta64[D]").astype(float)
+    mjd = (months - _MJD_ZERO).astype("timedelta64[D]").astype(float)
     starts, offsets = utc_in_tt(mjd)
     drifts = np.round((utc_in_tt(mjd + 20)[1] - offsets) / 20, 9)
     return starts, offsets, drifts / (1 + drifts / DAY)

@@ -8,7 +8,8 @@ from pathlib import Path
 from .errors import RowError
 
 MOST_BYTES = 100_000_000
-MOST_LINES = 500_000
+# Over three centuries of daily rows. The limit keeps a large wrong file quick to refuse.
+MOST_LINES = 120_000
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -241,7 +241,7 @@ def test_gaps_wrong_dates_and_missing_columns(tmp_path):
         (b"\x89PNG\r\n\x1a\n\x00\x00", "binary"),
         (gzip.compress(b"MJD" * 1000)[:20], "gzip file is cut"),
         ("MJD".encode("utf-16")[:-1], "not valid utf-16"),
-        (b"1\n" * 500_001, "more than 500000 lines"),
+        (b"1\n" * 120_001, "more than 120000 lines"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -19,6 +19,9 @@ from .reference import MICROARCSEC
 SITE = EarthLocation(lon=-1 * u.deg, lat=52 * u.deg, height=100 * u.m)
 TIME = Time("2020-03-04 05:06:07.8")
 DAILY = hf.EOP.table(tides=False, libration=False)
+# In µas. The float32 sums round differently with the number of epochs and with the processor:
+# each is within 0.002 of the float64 sum, and two of them were measured 0.001 apart.
+FLOAT32_NOISE = 0.002
 MODELS = ["2006", "2000A", "2000B", "2006-xy", "2000A-xy"]
 GEOCENTRIC = [hf.EME2000, hf.MeanOfDate, hf.TrueOfDate, hf.CIRS, hf.TIRS, hf.ITRS]
 EARTH_FRAMES = [*GEOCENTRIC, hf.HADec, hf.AltAz]

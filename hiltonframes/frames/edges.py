@@ -15,7 +15,7 @@ from .travel import carry
 
 # Gateways are so costly that no route between two of astropy's frames passes through ours.
 # Their order picks the way in. TEME has its own because astropy's way from it to a site passes
-# through the barycentre, which puts a satellite degrees off.
+# through the barycentre, which puts a satellite 600 m off.
 _GATEWAY_PRIORITIES = {
     astropy_frames.GCRS: 100,
     astropy_frames.ITRS: 100.25,

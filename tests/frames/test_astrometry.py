@@ -11,7 +11,7 @@ from astropy.time import Time
 import hiltonframes as hf
 from hiltonframes.frames import ephemeris
 
-from ..helpers import SITE, TIME, apart, jd, stars, state, times, within, xyz
+from ..helpers import FLOAT32_NOISE, SITE, TIME, apart, jd, stars, state, times, within, xyz
 
 COUNT = 300
 XP, YP, DUT1 = 0.2 * erfa.DAS2R, 0.4 * erfa.DAS2R, -0.3
@@ -87,13 +87,13 @@ def test_observe_for_every_star_at_every_time():
     assert table["angles"].tolist() == ["ra, dec"] * 5 + ["ha, dec", "az, alt", "az, alt"]
     for row in table:
         expected = getattr(single, row["stage"])
-        within(apart(getattr(grid, row["stage"])[1, 2], expected), 8e-4)
+        within(apart(getattr(grid, row["stage"])[1, 2], expected), FLOAT32_NOISE)
         within(
             apart(
                 erfa.s2c(row["lon"][1, 2].to_value(u.rad), row["lat"][1, 2].to_value(u.rad)),
                 expected,
             ),
-            8e-4,
+            FLOAT32_NOISE,
         )
 
 

@@ -23,6 +23,7 @@ from hiltonframes.models.series import PoissonSeries
 
 from ..helpers import (
     EARTH_FRAMES,
+    FLOAT32_NOISE,
     SITE,
     TIME,
     apart,
@@ -48,7 +49,7 @@ def test_times_broadcast_against_positions(kind):
     for i, j in np.ndindex(2, 3):
         single = catalogue[j].transform_to(frame_at(kind, time[i, 0]))
         assert single.isscalar
-        within(apart(result[i, j], single), 0.0015)
+        within(apart(result[i, j], single), FLOAT32_NOISE)
 
 
 @each_frame
@@ -83,7 +84,7 @@ def test_a_masked_time_spoils_only_its_own_element(kind):
         apart(
             xyz(result).unmasked[::2], stars(3)[::2].transform_to(frame_at(kind, THREE_TIMES[::2]))
         ),
-        5e-4,
+        FLOAT32_NOISE,
     )
 
 
@@ -162,11 +163,11 @@ def test_sites_weather_and_frozen_axes_broadcast_in_blocks(monkeypatch):
     whole = [stars(1).transform_to(frame) for frame in frames]
     monkeypatch.setattr(blocks, "BLOCK_SIZE", 16)
     for frame, expected in zip(frames, whole, strict=True):
-        within(apart(stars(1).transform_to(frame), expected), 0.0015)
+        within(apart(stars(1).transform_to(frame), expected), FLOAT32_NOISE)
     single = stars(1).transform_to(
         hf.AltAz(obstime=time[3], location=sites[-1], pressure=1000 * u.hPa)
     )
-    within(apart(whole[0][3, -1], single), 5e-4)
+    within(apart(whole[0][3, -1], single), FLOAT32_NOISE)
 
 
 def test_the_geocentre_itself_reaches_the_barycentre_and_a_site():
@@ -289,7 +290,7 @@ def test_threads_give_the_results_of_one():
 
     with ThreadPoolExecutor(4) as pool:
         together = list(pool.map(transform, range(20)))
-    within(apart(together, [transform(n) for n in range(20)]), 5e-4)
+    within(apart(together, [transform(n) for n in range(20)]), FLOAT32_NOISE)
 
 
 def test_the_callers_data_is_not_changed():

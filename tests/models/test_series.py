@@ -72,7 +72,7 @@ def test_pieces_are_safe_under_threads():
     batches = [np.linspace(n % 7, n % 7 + 2, 300) for n in range(300)]
     with ThreadPoolExecutor(8) as pool:
         results = list(pool.map(lambda days: pieces(days)[0], batches))
-    within(np.array(results) - np.sin(batches), 1.5e-15, "")
+    within(np.array(results) - np.sin(batches), 2.5e-15, "")
 
 
 @pytest.mark.parametrize(

@@ -33,14 +33,11 @@ def seconds(*jobs: Callable[[np.ndarray], Any], dates: Callable[[], np.ndarray])
     The jobs take turns, so that a change in the machine's own speed affects them alike.
     """
     times: list[list[float]] = [[] for _ in jobs]
-    while sum(next_up := min(times, key=sum)) < 3:
-        job, mjd = (
-            next(job for job, own in zip(jobs, times, strict=True) if own is next_up),
-            dates(),
-        )
+    while min(spent := [sum(own) for own in times]) < 3:
+        turn, mjd = int(np.argmin(spent)), dates()
         start = time.perf_counter()
-        job(mjd)
-        next_up.append(time.perf_counter() - start)
+        jobs[turn](mjd)
+        times[turn].append(time.perf_counter() - start)
     return [statistics.median(own) for own in times]
 
 

@@ -3,8 +3,8 @@
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import Latitude, SkyCoord, UnitSphericalRepresentation
-from astropy.utils.masked import get_data_and_mask
 
+from hiltonframes.frames.masks import nan_where_masked
 from hiltonframes.models.dual import Array
 
 
@@ -14,8 +14,7 @@ def unit_vectors(coord: SkyCoord) -> Array:
     # float32 catalogues are common, and their arithmetic would be 10 mas off.
     double = type(data)(*(_in_float64(getattr(data, name)) for name in data.components))
     direction = double.represent_as(UnitSphericalRepresentation).to_cartesian()
-    values, mask = get_data_and_mask(direction.get_xyz(xyz_axis=-1).value)
-    return np.where(False if mask is None else mask, np.nan, values).reshape(-1, 3)
+    return nan_where_masked(direction.get_xyz(xyz_axis=-1).value).reshape(-1, 3)
 
 
 def _in_float64(component: u.Quantity) -> u.Quantity:

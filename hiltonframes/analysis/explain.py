@@ -1,7 +1,8 @@
 """`explain`: how far each effect on a route moves a coordinate."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import astropy.units as u
@@ -20,7 +21,7 @@ from hiltonframes.eop.parameters import load
 from hiltonframes.frames import steps
 from hiltonframes.frames.celestial import CIRS
 from hiltonframes.frames.edges import entered
-from hiltonframes.frames.paths import Move
+from hiltonframes.frames.paths import Move, steps_of
 from hiltonframes.frames.rotation import as_frame, with_attributes_of
 from hiltonframes.frames.routes import Route, has_path, plan
 from hiltonframes.frames.travel import carry
@@ -125,28 +126,26 @@ def _column(
     )
 
 
-def _unwrapped(route: Route) -> Iterator[steps.Step]:
-    for leg in route.legs:
-        for step, _ in leg.path:
-            yield step.step if isinstance(step, steps.Frozen) else step
+def _steps_of(route: Route) -> list[steps.Step]:
+    return [step for leg in route.legs for step in steps_of(leg.path)]
 
 
 def _sources(route: Route) -> str:
-    eops = dict.fromkeys(step.eop for step in _unwrapped(route) if hasattr(step, "eop"))
+    eops = dict.fromkeys(step.eop for step in _steps_of(route) if hasattr(step, "eop"))
     names = ((str(eop), load(eop, None).name) for eop in eops)
     return "; ".join(text if text == name else f"{text}: {name}" for text, name in names) or "none"
 
 
 def _switched(route: Route, switch: Switch) -> Route | None:
     """Return the route without an effect, or None if it does not have that effect."""
-    if all(switch(step) is step for step in _unwrapped(route)):
+    if all(switch(step) is step for step in _steps_of(route)):
         return None
 
     def without(step: steps.Step) -> steps.Step | None:
-        if not isinstance(step, steps.Frozen):
-            return switch(step)
-        inner = switch(step.step)
-        return replace(step, step=inner) if isinstance(inner, steps.Turn) else None
+        if isinstance(step, steps.Frozen):
+            kept = (turn for turn in map(switch, step.steps) if isinstance(turn, steps.Turn))
+            return replace(step, steps=tuple(kept))
+        return switch(step)
 
     legs = []
     for leg in route.legs:
@@ -159,29 +158,18 @@ def _drop(kind: type[steps.Step]) -> Switch:
     return lambda step: None if isinstance(step, kind) else step
 
 
-def _zero_eop(*kinds: type[steps.Step]) -> Switch:
+def _changing(field: str, change: Callable[[Any], Any], kinds: Any = steps.Step) -> Switch:
+    """Return the switch that changes one field, in each step of these kinds that has it."""
+
     def switch(step: Any) -> Any:
-        applies = isinstance(step, kinds)
-        return replace(step, eop=EOP.fixed()) if applies else step
+        applies = hasattr(step, field) and isinstance(step, kinds)
+        return replace(step, **{field: change(getattr(step, field))}) if applies else step
 
     return switch
 
 
-def _eop_switch(**change: Any) -> Switch:
-    def switch(step: Any) -> Any:
-        if not isinstance(step, steps.EarthRotation | steps.PolarMotion):
-            return step
-        return replace(step, eop=replace(step.eop, **change))
-
-    return switch
-
-
-def _model(change: Callable[[Model], Model], kinds: Any = steps.Step) -> Switch:
-    def switch(step: Any) -> Any:
-        has_model = hasattr(step, "model") and isinstance(step, kinds)
-        return replace(step, model=change(step.model)) if has_model else step
-
-    return switch
+def _zero(eop: EOP) -> EOP:
+    return EOP.fixed()
 
 
 class _Unbiased(Precession):
@@ -213,24 +201,27 @@ def _other_model(model: Model) -> Model:
 
 
 def _bias_off(step: steps.Step) -> steps.Step | None:
-    return None if isinstance(step, steps.Bias) else _model(_without_bias)(step)
+    return None if isinstance(step, steps.Bias) else _changing("model", _without_bias)(step)
 
 
 _TRUE_POLE = (steps.ToIntermediate, steps.ToEquinox)
+_SPIN = (steps.EarthRotation, steps.PolarMotion)
 _EFFECTS = (
     _Effect("frame bias", _bias_off),
     _Effect("parallax", _drop(steps.Parallax)),
     _Effect("deflection", _drop(steps.Deflection)),
     _Effect("aberration", _drop(steps.Aberration)),
-    _Effect("precession", _model(_without_precession)),
-    _Effect("nutation", _model(_without_nutation, _TRUE_POLE)),
-    _Effect("pole offsets", _zero_eop(*_TRUE_POLE), in_astropy=False),
-    _Effect("UT1-UTC", _zero_eop(steps.EarthRotation)),
-    _Effect("polar motion", _zero_eop(steps.PolarMotion)),
-    _Effect("tides", _eop_switch(tides=False), in_astropy=False),
-    _Effect("libration", _eop_switch(libration=False), in_astropy=False),
+    _Effect("precession", _changing("model", _without_precession)),
+    _Effect("nutation", _changing("model", _without_nutation, _TRUE_POLE)),
+    _Effect("pole offsets", _changing("eop", _zero, _TRUE_POLE), in_astropy=False),
+    _Effect("UT1-UTC", _changing("eop", _zero, steps.EarthRotation)),
+    _Effect("polar motion", _changing("eop", _zero, steps.PolarMotion)),
+    _Effect("tides", _changing("eop", partial(replace, tides=False), _SPIN), in_astropy=False),
+    _Effect(
+        "libration", _changing("eop", partial(replace, libration=False), _SPIN), in_astropy=False
+    ),
     _Effect("diurnal parallax", _drop(steps.DiurnalParallax)),
     _Effect("diurnal aberration", _drop(steps.DiurnalAberration)),
     _Effect("refraction", _drop(steps.Refraction)),
-    _Effect("model", _model(_other_model)),
+    _Effect("model", _changing("model", _other_model)),
 )

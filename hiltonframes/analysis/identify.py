@@ -2,14 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import FK5, ICRS, CartesianRepresentation, SkyCoord
 from astropy.table import Column, QTable
-from astropy.utils.masked import get_data_and_mask
 
 from hiltonframes.frames.bias import VARIANTS, FrameBias
+from hiltonframes.frames.masks import nan_where_masked
 from hiltonframes.models.constants import MAS
 from hiltonframes.models.dual import Array
 
@@ -147,8 +148,7 @@ def _errors_in_mas(errors: u.Quantity | None, count: int) -> Array:
         raise ValueError(
             f"errors has shape {errors.shape}: expected (), ({count},) or ({count}, 2)"
         )
-    values, mask = get_data_and_mask(errors.to_value(u.mas))
-    values = np.where(False if mask is None else mask, np.nan, values)
+    values = nan_where_masked(errors.to_value(u.mas))
     if np.any(values <= 0):
         raise ValueError("errors must be positive")
     return np.broadcast_to(values[:, np.newaxis] if values.ndim == 1 else values, (count, 2))
@@ -186,7 +186,7 @@ def _chance(chi2: float, freedom: int | None) -> float:
     if freedom is None or freedom > 1000:
         return math.erfc(math.sqrt(chi2 / 2)) + math.sqrt(2 * chi2 / math.pi) * math.exp(-chi2 / 2)
     # With tan² θ = χ²/freedom, the density is proportional to sin² θ cos^(freedom − 1) θ.
-    nodes, weights = np.polynomial.legendre.leggauss(200)
+    nodes, weights = _quadrature()
 
     def integral(start: float) -> float:
         theta = start + (nodes + 1) / 2 * (math.pi / 2 - start)
@@ -195,6 +195,11 @@ def _chance(chi2: float, freedom: int | None) -> float:
         )
 
     return integral(math.atan(math.sqrt(chi2 / freedom))) / integral(0.0)
+
+
+@cache
+def _quadrature() -> tuple[Array, Array]:
+    return np.polynomial.legendre.leggauss(200)
 
 
 def _excess_sigmas(reduced_chi2: float, freedom: int) -> float:

@@ -28,8 +28,6 @@ from hiltonframes.frames.routes import has_path, plan
 
 from . import reading
 
-_FLAGS = {"obstime": "--time", "location": "--site"}
-
 
 def compare(options: Namespace) -> QTable:
     """Return the position in each variant, and save the maps if asked."""
@@ -171,4 +169,4 @@ def _needs_site(kind: type[BaseCoordinateFrame]) -> bool:
 
 
 def _flag(attribute: str) -> str:
-    return _FLAGS.get(attribute, "--" + attribute.replace("_", "-"))
+    return "--site" if attribute == "location" else "--" + attribute.replace("_", "-")

@@ -16,7 +16,7 @@ from astropy.coordinates import (
 )
 from astropy.time import Time
 
-_NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+from hiltonframes.eop.notation import NUMBER
 
 
 def position(
@@ -71,7 +71,7 @@ def site(words: Sequence[str]) -> EarthLocation:
 
 def quantity(name: str, text: str, unit: u.UnitBase, *, unit_required: bool = False) -> u.Quantity:
     """Read a number in `unit`, or with a unit of its own that converts to it."""
-    match = re.fullmatch(rf"\s*({_NUMBER})\s*([\w%]*)\s*", text)
+    match = re.fullmatch(rf"\s*({NUMBER})\s*([\w%]*)\s*", text)
     if match is None or not np.isfinite(float(match[1])) or (unit_required and not match[2]):
         raise ValueError(f"{name}: {text.strip()!r} is not a number with a unit such as {unit}")
     given = u.Unit(match[2], parse_strict="silent") if match[2] else unit
@@ -82,7 +82,7 @@ def quantity(name: str, text: str, unit: u.UnitBase, *, unit_required: bool = Fa
 
 def _angle(text: str, limit_deg: float, in_hours: bool = False) -> Angle:
     sexagesimal = ":" in text or " " in text
-    has_unit = not re.fullmatch(rf"{_NUMBER}|[-+\d.: ]+", text)
+    has_unit = not re.fullmatch(rf"{NUMBER}|[-+\d.: ]+", text)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error")  # astropy only warns of 60 minutes, or 24 hours.

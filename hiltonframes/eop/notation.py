@@ -12,7 +12,8 @@ import astropy.units as u
 
 _CALL = re.compile(r"\s*([a-z]+)\((.*)\)\s*", re.IGNORECASE | re.DOTALL)
 _ARGUMENT = re.compile(r'\s*(\w+)\s*=\s*("(?:[^"\\]|\\.)*"|[^,"=]*)\s*(?:,|\Z)')
-_QUANTITY = re.compile(r"([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)\s*([a-zA-Z]+)")
+NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
+_QUANTITY = re.compile(rf"({NUMBER})\s*([a-zA-Z]+)")
 _LONGEST = 10_000
 
 

@@ -14,6 +14,7 @@ from hiltonframes.models.constants import ARCSEC, DAY, J2000_JD
 from hiltonframes.models.dual import Array, Dual, Real, rate_of, value_of, where
 
 from .errors import EOPError, EOPWarning, warn_caller
+from .interpolation import Interpolant
 from .records import STATUSES
 from .table import Table
 from .timescales import Instants, tt_minus_utc
@@ -132,7 +133,7 @@ class TableOrientation(Orientation):
 
     def pole_offsets(self, instants: Instants, moving: bool) -> list[Real]:
         """Return dX and dY, which are zero where the table has none."""
-        curves = self.table.offsets(self.interpolation) if self.use_pole_offsets else None
+        curves = self._offsets()
         if curves is None:
             return [0.0, 0.0]
         days = days_of(instants, moving)
@@ -150,7 +151,7 @@ class TableOrientation(Orientation):
             lod = lod + np.where(
                 column.covers(days) & daily.covers(days), column(days)[0] - slope, 0
             )
-        offsets = self.table.offsets(self.interpolation) if self.use_pole_offsets else None
+        offsets = self._offsets()
         status = np.array(STATUSES)[self.table.status(days), ...]
         return lod, status, offsets is not None and offsets.covers(days)
 
@@ -185,6 +186,9 @@ class TableOrientation(Orientation):
                     f"{table.name}. {table.how_to_update}"
                 )
             )
+
+    def _offsets(self) -> Interpolant | None:
+        return self.table.offsets(self.interpolation) if self.use_pole_offsets else None
 
     def _report_outside(self, days: Array) -> None:
         others = f" (and {days.size - 1} more)" if days.size > 1 else ""

@@ -223,8 +223,8 @@ class EOP:
         >>> print(f"{values.ut1_utc:.7f}", values.status, values.has_pole_offsets)
         -0.0182914 s final False
         """
-        shape = Time(time).shape
-        time, mask = usable_times(Time(time))
+        given = Time(time)
+        time, mask = usable_times(given)
         orientation = load(self, time)
         instants = orientation.from_ut1(time) if time.scale == "ut1" else in_tt(time)
         if mask is None or not mask.all():
@@ -236,7 +236,7 @@ class EOP:
             offsets = orientation.pole_offsets(part, False)
             return [xp, yp, lag + tt_minus_utc(part), *offsets, *orientation.report(part)]
 
-        columns: list[Array] = in_blocks(lambda _: compute, days_of(instants), shape)
+        columns: list[Array] = in_blocks(lambda _: compute, days_of(instants), given.shape)
         numbers = [
             (column * (u.s if unit.is_equivalent(u.s) else u.rad)).to(unit)
             for column, (unit, _) in zip(columns, _FIXED.values(), strict=False)

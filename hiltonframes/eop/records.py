@@ -10,7 +10,7 @@ from hiltonframes.models.constants import ARCSEC, MAS
 from hiltonframes.models.dual import Array
 
 from .errors import RowError
-from .timescales import date_of, utc_in_tt
+from .timescales import date_of
 
 STATUSES = ("final", "rapid", "predicted", "outside")
 FINAL, RAPID, PREDICTED, OUTSIDE = range(4)
@@ -81,11 +81,11 @@ class Records:
         return Records(line, mjd, status, values)
 
     def check(self) -> None:
-        """Refuse dates out of order, impossible values, holes and unknown leap seconds."""
-        self._refuse(
+        """Refuse dates out of order, impossible values and holes."""
+        self.refuse(
             ~((self.mjd > 15_020) & (self.mjd < 124_593)), "MJD {mjd} is not a date in 1900-2200"
         )
-        self._refuse(
+        self.refuse(
             np.diff(self.mjd, prepend=0) <= 0,
             "the dates are out of order or repeated: {date} is not later than the row before",
         )
@@ -94,7 +94,7 @@ class Records:
             if name.startswith("d"):
                 sizes = np.where(self.has_offsets, sizes, 0.0)
             impossible = np.abs(sizes) > limit
-            self._refuse(
+            self.refuse(
                 impossible,
                 f"{name} = {sizes[impossible][:1].sum():g} {unit_name} is impossible: "
                 f"it is always within ±{limit:g} {unit_name}",
@@ -104,14 +104,16 @@ class Records:
         if rows.size < 2:
             raise RowError(f"interpolation needs two rows with the pole and UT1; found {rows.size}")
         within = (self.mjd > self.mjd[rows[0]]) & (self.mjd < self.mjd[rows[-1]])
-        self._refuse(within & ~self.has_rotation, "the row is cut, or lacks the pole or UT1")
+        self.refuse(within & ~self.has_rotation, "the row is cut, or lacks the pole or UT1")
         for present, what in ((self.has_rotation, "data"), (self.has_offsets, "dX and dY")):
-            self._refuse(
+            self.refuse(
                 self._steps(self.mjd, present) > LONGEST_GAP_DAYS,
                 f"more than {LONGEST_GAP_DAYS} days of {what} are missing before {{date}}",
             )
-        ut1_minus_tt = self.values[2] - utc_in_tt(self.mjd)[1]
-        self._refuse(
+
+    def check_leap_seconds(self, ut1_minus_tt: Array) -> None:
+        """Refuse a step in UT1 − TT, which only a wrong or an unknown leap second makes."""
+        self.refuse(
             np.abs(self._steps(ut1_minus_tt, self.has_rotation)) > 0.5,
             "UT1-UTC on {date} does not fit astropy's leap seconds: the value is wrong, "
             "or astropy-iers-data needs updating",
@@ -124,7 +126,8 @@ class Records:
         steps[np.flatnonzero(present)[1:]] = np.diff(column[present])
         return steps
 
-    def _refuse(self, faulty: Array, cause: str) -> None:
+    def refuse(self, faulty: Array, cause: str) -> None:
+        """Raise for the first faulty row, whose ``{mjd}`` and ``{date}`` the cause may name."""
         if faulty.any():
             row = np.argmax(faulty)
             mjd = self.mjd[row]
@@ -167,12 +170,7 @@ def check_calendar(records: Records, year: Array, month: Array, day: Array) -> N
         & (months.astype(int) % 12 + 1 == month)
         & ((dates - months).astype(int) + 1 == day)
     )
-    if not agrees.all():
-        row = np.argmin(agrees)
-        raise RowError(
-            f"the row is garbled: its calendar date is not that of MJD {records.mjd[row]:g}",
-            int(records.line[row]),
-        )
+    records.refuse(~agrees, "the row is garbled: its calendar date is not that of MJD {mjd}")
 
 
 def typical_size(*columns: Array) -> float:

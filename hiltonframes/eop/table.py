@@ -31,7 +31,9 @@ class Table:
         self.has_1980_offsets = records.has_1980_offsets
         self._records = records
         self._rows = records.has_rotation
-        tt, self._tt_minus_utc = utc_in_tt(records.mjd)
+        tt, tt_minus_utc = utc_in_tt(records.mjd)
+        self._ut1_minus_tt: Array = records.values[2] - tt_minus_utc
+        records.check_leap_seconds(self._ut1_minus_tt)
         self._days: Array = tt.day + tt.fraction
         self._curves: dict[tuple[object, ...], Interpolant | None] = {}
         self._pieces: dict[tuple[bool, bool], Piecewise] = {}
@@ -75,7 +77,7 @@ class Table:
         if (tides, libration) not in self._pieces:
             # The tidal phase needs UT1 only to a millisecond, which straight lines give.
             knots = self._days[self._rows]
-            lag = (self._records.values[2] - self._tt_minus_utc)[self._rows] / DAY
+            lag = self._ut1_minus_tt[self._rows] / DAY
 
             def terms(days: Array) -> Array:
                 ut1_days = days + np.interp(days, knots, lag)
@@ -94,9 +96,9 @@ class Table:
 
     def _curve(self, what: str, interpolation: str) -> Interpolant | None:
         if (what, interpolation) not in self._curves:
-            xp, yp, ut1_minus_utc, lod, dx, dy = self._records.values
+            xp, yp, _, lod, dx, dy = self._records.values
             rows, columns = {
-                "rotation": (self._rows, [xp, yp, ut1_minus_utc - self._tt_minus_utc]),
+                "rotation": (self._rows, [xp, yp, self._ut1_minus_tt]),
                 "offsets": (self._records.has_offsets, [dx, dy]),
                 "lod": (~np.isnan(lod), [lod]),
             }[what]

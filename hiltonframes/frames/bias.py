@@ -7,7 +7,6 @@ from numbers import Integral
 from typing import Any
 
 import astropy.units as u
-import numpy as np
 
 from hiltonframes.eop import notation
 from hiltonframes.models import bias as model
@@ -180,7 +179,7 @@ class FrameBias:
     @property
     def matrix(self) -> Array:
         """The 3×3 rotation from J2000 to the ICRS."""
-        return np.array(to_icrs(self).matrix())
+        return to_icrs(self).matrix()
 
     def __str__(self) -> str:
         for variant in _BY_NAME.values():

@@ -22,7 +22,7 @@ from hiltonframes.models.constants import TURN
 from hiltonframes.models.dual import Array, Dual, Real, rate_of, sin_cos, value_of
 from hiltonframes.models.vectors import Vector
 
-from .masks import masked
+from .masks import masked, nan_where_masked
 from .state import State
 
 # Beyond this many metres, Cartesian velocities on turning axes lose 0.01 mm/s of radial velocity.
@@ -138,13 +138,11 @@ class Kinematics:
         return kind(**place, differentials=differentials, copy=False)
 
     def _read(self, name: str, quantity: u.Quantity) -> None:
-        quantity, mask = get_data_and_mask(quantity)
-        values = unbroadcast(np.asarray(quantity.value)).astype(float, copy=False)
+        _, mask = get_data_and_mask(quantity)
         if mask is not None:
             self._masks[name] = mask
-            values = np.where(
-                mask, np.nan, values
-            )  # A hidden zero distance must not count as near.
+        # As NaN, a hidden zero distance does not count as near.
+        values = unbroadcast(nan_where_masked(quantity.value)).astype(float, copy=False)
         scale = quantity.unit.to(self._si_unit(name))
         self._arrays[name] = values if scale == 1 else np.asarray(values * scale)
 

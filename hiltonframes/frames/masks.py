@@ -5,7 +5,7 @@ from functools import reduce
 from typing import TypeVar
 
 import numpy as np
-from astropy.utils.masked import Masked
+from astropy.utils.masked import Masked, get_data_and_mask
 
 from hiltonframes.models.dual import Array
 
@@ -18,3 +18,9 @@ def masked(result: T, masks: Sequence[Array | None]) -> T:
     if present:
         result = Masked(result, mask=reduce(np.logical_or, present, np.zeros(result.shape, bool)))
     return result
+
+
+def nan_where_masked(values: Array) -> Array:
+    """Return plain numbers, with NaN for any that are masked."""
+    data, mask = get_data_and_mask(values)
+    return np.asarray(data) if mask is None else np.where(mask, np.nan, data)

@@ -14,7 +14,7 @@ from hiltonframes.eop.timescales import Instants
 from hiltonframes.models.dual import Array
 from hiltonframes.models.vectors import Vector
 
-from .steps import Step
+from .steps import Frozen, Step
 
 T = TypeVar("T")
 
@@ -48,6 +48,12 @@ def between(start: Path, end: Path) -> Path:
         else:
             moves.append(move)
     return tuple(moves)
+
+
+def steps_of(path: Path) -> Iterator[Step]:
+    """Yield a path's steps, with those of frozen axes one by one."""
+    for step, _ in path:
+        yield from step.steps if isinstance(step, Frozen) else (step,)
 
 
 def arrays_in(value: Any) -> Iterator[Array]:

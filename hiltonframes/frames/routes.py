@@ -186,7 +186,7 @@ class _Description:
         if self._frame.axes_epoch is None:
             return forward(*turns)
         _, instants = self._converted(self._frame.axes_epoch)
-        return forward(*(steps.Frozen(turn, instants) for turn in turns))
+        return forward(steps.Frozen(turns, instants))
 
     def _local(self) -> Path:
         """Return the path from a site's ITRS axes to its hour angle or its azimuth."""

@@ -2,6 +2,8 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import matmul
 from typing import ClassVar
 
 from hiltonframes.eop import EOP
@@ -107,14 +109,15 @@ class ToTEME(Turn):
 
 @dataclass(frozen=True, eq=False)
 class Frozen(Turn):
-    """Another step, taken at a fixed time."""
+    """Other steps, taken in order at a fixed time."""
 
     needs_time = False
-    step: Turn
+    steps: tuple[Turn, ...]
     instants: Instants
 
     def rotation(self, epoch: Epoch) -> Rotation:
-        return self.step.rotation(Epoch(self.instants, epoch.orientations))
+        then = Epoch(self.instants, epoch.orientations)
+        return reduce(matmul, [step.rotation(then) for step in reversed(self.steps)])
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,10 +18,10 @@ from hiltonframes.models.rotations import Rotation
 
 from .epoch import Epoch
 from .kinematics import Kinematics
-from .paths import Move, Path, arrays_in, map_arrays
+from .paths import Move, Path, arrays_in, map_arrays, steps_of
 from .routes import Leg, Route
 from .state import State
-from .steps import Frozen, Shift, Turn
+from .steps import Shift, Turn
 
 # A route that needs no time still runs at one, which none of its steps reads.
 _NO_TIME = Instants(0.0, 0.0)
@@ -123,8 +123,7 @@ def _part_of(path: Path, block: Block) -> Path:
 def _orientations(leg: Leg, check: bool) -> dict[EOP, Orientation]:
     """Load each source of Earth orientation that a leg uses, and let it warn once."""
     needs: dict[EOP, set[Need]] = defaultdict(set)
-    for move in leg.path:
-        step = move.step.step if isinstance(move.step, Frozen) else move.step
+    for step in steps_of(leg.path):
         if (eop := getattr(step, "eop", None)) is not None:
             needs[eop].update(step.needs)
     orientations = {eop: load(eop, leg.time) for eop in needs}

@@ -12,7 +12,8 @@ from .exceptions import TimeMismatchWarning
 from .frames import other_frames as _other_frames
 from .frames import wcs as _wcs
 from .frames.bias import FrameBias
-from .frames.celestial import CIRS, EME2000, TEME, J2000Dynamical, MeanOfDate, TrueOfDate
+from .frames.celestial import CIRS, EME2000, TEME, J2000Dynamical, MeanOfDate, MeanPlace, TrueOfDate
+from .frames.geometric import Geometric
 from .frames.local import AltAz, HADec
 from .frames.terrestrial import ITRS, TIRS
 from .frames.topocentric import TopocentricEME2000
@@ -39,7 +40,8 @@ if _typing.TYPE_CHECKING:
         sidereal_time,
     )
     from .functions.matrices import celestial_to_terrestrial_matrix, precession_matrix
-    from .functions.observe import Observation, observe
+    from .functions.observation import Observation
+    from .functions.observe import observe
     from .functions.rotation import FrameRotation, rotation
     from .functions.rotator import Rotator, rotator
 else:
@@ -66,7 +68,8 @@ else:
                 "sidereal_time",
             ],
             ".functions.matrices": ["celestial_to_terrestrial_matrix", "precession_matrix"],
-            ".functions.observe": ["Observation", "observe"],
+            ".functions.observation": ["Observation"],
+            ".functions.observe": ["observe"],
             ".functions.rotation": ["FrameRotation", "rotation"],
             ".functions.rotator": ["Rotator", "rotator"],
         },
@@ -88,9 +91,11 @@ __all__ = [
     "FrameBias",
     "FrameIdentification",
     "FrameRotation",
+    "Geometric",
     "HADec",
     "J2000Dynamical",
     "MeanOfDate",
+    "MeanPlace",
     "Observation",
     "OrbitMessage",
     "OrbitSegment",

@@ -8,23 +8,29 @@ from astropy.coordinates import ICRS, CartesianRepresentation, SkyCoord, UnitSph
 from astropy.table import QTable
 
 from hiltonframes.frames.bias import VARIANTS, FrameBias
-from hiltonframes.frames.celestial import EME2000, J2000Dynamical
+from hiltonframes.frames.celestial import EME2000, J2000Dynamical, MeanPlace
+from hiltonframes.frames.geometric import Geometric
+from hiltonframes.functions.rotation import rotation
 from hiltonframes.numerics.dual import Array
 
 from .directions import offsets, unit_vectors
 
 
-def compare_biases(coord: SkyCoord, reference: Any = "icrs") -> QTable:
+def compare_biases(coord: SkyCoord, reference: Any = "icrs", *, equinox: Any = None) -> QTable:
     """Return a position in each of Hilton & Hohenkerk's five variants.
 
     Parameters
     ----------
     coord : `~astropy.coordinates.SkyCoord`
-        One source or many. In `J2000Dynamical` or `EME2000`, its numbers are read in each variant
-        in turn, and the rows are on ICRS axes. In the GCRS, the rows are in each variant's
-        `EME2000`; in any other frame, in each variant's `J2000Dynamical`.
+        One source or many. In `J2000Dynamical`, `EME2000` or `MeanPlace`, its numbers are read in
+        each variant in turn, and the rows are on ICRS axes. In the GCRS, the rows are in each
+        variant's `EME2000`; in any other frame, in each variant's `J2000Dynamical`. A `Geometric`
+        keeps its centre.
     reference : int, str or `FrameBias`, optional
         What the offsets are measured from: any value of ``frame_bias``, or "icrs" for no bias.
+    equinox : `~astropy.time.Time` or str, optional
+        Give the rows in each variant's `MeanPlace` of this equinox, such as "J2024.5", whatever
+        the frame of `coord` is.
 
     Returns
     -------
@@ -50,9 +56,12 @@ def compare_biases(coord: SkyCoord, reference: Any = "icrs") -> QTable:
           5           llr  1.083 0.514
     """
     coord = SkyCoord(coord, copy=False)
-    to_icrs = isinstance(coord.frame, J2000Dynamical | EME2000)
-    as_given = to_icrs or coord.frame.name == "gcrs"
-    given = unit_vectors(coord if as_given else coord.transform_to(ICRS()))
+    if equinox is None:
+        given, to_icrs = _on_axes_of_2000(coord)
+    else:
+        given, to_icrs = unit_vectors(coord.transform_to(ICRS())), False
+    if (precession := _precession(MeanPlace(equinox=equinox))).ndim > 2:
+        raise ValueError("equinox must be one time")
 
     def rotated(bias: FrameBias) -> Array:
         result: Array = given @ (bias.matrix.T if to_icrs else bias.matrix)
@@ -65,11 +74,14 @@ def compare_biases(coord: SkyCoord, reference: Any = "icrs") -> QTable:
         raise ValueError(f'reference must be "icrs" or a frame bias: {error}') from None
     biases = [FrameBias.parse(variant.name) for variant in VARIANTS]
     vectors = np.stack([rotated(bias) for bias in biases], axis=1).reshape(-1, 3)
+    origin, vectors = origin @ precession.T, vectors @ precession.T
     east, north = (offsets(origin.repeat(len(biases), axis=0), vectors).T * u.rad).to(u.mas)
     places = UnitSphericalRepresentation.from_cartesian(CartesianRepresentation(vectors.T))
 
     table = QTable(meta={"direction": "J2000 to ICRS" if to_icrs else "ICRS to J2000"})
     table.meta["reference"] = "icrs" if no_bias else str(FrameBias.parse(reference))
+    if equinox is not None:
+        table.meta["equinox"] = f"J{MeanPlace(equinox=equinox).equinox.tt.jyear:.10g}"
     if not coord.isscalar:
         table["source"] = np.arange(len(given)).repeat(len(biases))
     labels = {
@@ -92,6 +104,26 @@ def compare_biases(coord: SkyCoord, reference: Any = "icrs") -> QTable:
         table[column] = values
         table[column].info.format = ".10f" if values.unit == u.deg else ".3f"
     return table
+
+
+def _on_axes_of_2000(coord: SkyCoord) -> tuple[Array, bool]:
+    """Return the directions, and whether their axes are those of a J2000 rather than the ICRS."""
+    frame = coord.frame
+    if isinstance(frame, MeanPlace):
+        matrices = np.broadcast_to(_precession(frame), (*coord.shape, 3, 3)).reshape(-1, 3, 3)
+        return np.einsum("nji,nj->ni", matrices, unit_vectors(coord)), True
+    if isinstance(frame, Geometric):
+        is_j2000 = frame.ref_axes in ("EME2000", "ecliptic")
+        equatorial = Geometric(ref_axes="EME2000" if is_j2000 else "ICRF")
+        return unit_vectors(coord.transform_to(equatorial)), is_j2000
+    is_j2000 = isinstance(frame, J2000Dynamical | EME2000)
+    as_given = is_j2000 or frame.name == "gcrs"
+    return unit_vectors(coord if as_given else coord.transform_to(ICRS())), is_j2000
+
+
+def _precession(frame: MeanPlace) -> Array:
+    """Return the matrix from a mean place's own J2000 to its axes."""
+    return rotation(J2000Dynamical(frame_bias=frame.frame_bias), frame).matrix
 
 
 def _uncertainty(bias: FrameBias, directions: Array) -> u.Quantity:

@@ -232,6 +232,8 @@ _SPIN = (turns.EarthRotation, turns_1980.SiderealRotation, *_POLAR_MOTION)
 MODEL = Effect("model", _to_2000a)
 EFFECTS = (
     Effect("frame bias", _bias_off, in_angles=True),
+    Effect("obliquity", _drop(turns.ToEcliptic)),
+    Effect("change of centre", _drop(shifts.Translation)),
     Effect("parallax", _drop(shifts.Parallax)),
     Effect("deflection", _drop(shifts.Deflection)),
     Effect("aberration", _aberration_off),

@@ -85,7 +85,7 @@ def explain(coord: SkyCoord, frame: Any) -> QTable:
     coord = coord if isinstance(coord, SkyCoord) else SkyCoord(coord, copy=False)
     for name in coord.data.components:
         refuse_samples(getattr(coord.data, name))
-    target = with_attributes_of(coord, as_frame(frame))
+    target = with_attributes_of(coord, as_frame(frame, beside=coord.frame))
     if not has_path(target):
         raise ConvertError(
             f"explain cannot end in {target.name}: it ends in a frame of hiltonframes, "

@@ -1,8 +1,9 @@
 """The commands. Each takes the options and returns a table."""
 
+import contextlib
 import re
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import astropy.units as u
@@ -17,10 +18,12 @@ from astropy.table import QTable
 from hiltonframes.analysis import explain as explanation
 from hiltonframes.analysis.compare import compare_biases
 from hiltonframes.analysis.plot import plot_biases
-from hiltonframes.engine.ephemeris import bodies, using
+from hiltonframes.engine.ephemeris import bodies
 from hiltonframes.files.tables.names import is_catalogue_frame
-from hiltonframes.frames.celestial import CIRS
+from hiltonframes.frames.celestial import CIRS, MeanPlace
+from hiltonframes.frames.geometric import Geometric
 from hiltonframes.frames.names import frame_from_name, read_name
+from hiltonframes.frames.planning import centre_of
 from hiltonframes.functions.observe import observe
 from hiltonframes.text.errors import quoted
 
@@ -34,8 +37,12 @@ def compare(options: Namespace) -> QTable | None:
         raise ValueError("compare needs a position, RA DEC, or --plot FILE")
     coord = table = None
     if options.position:
-        coord = _coordinate(frame_from_name(options.source)(), options.position)
-        table = compare_biases(coord, options.reference)
+        frame = frame_from_name(options.source)()
+        equinox = None if options.equinox is None else reading.epoch(options.equinox)
+        if isinstance(frame, MeanPlace):
+            frame, equinox = MeanPlace(equinox=equinox), None
+        coord = _coordinate(frame, options.position)
+        table = compare_biases(coord, options.reference, equinox=equinox)
     if options.plot is not None:
         check_plot(options.plot)
         save_plot(plot_biases(reference=options.reference, position=coord), options.plot)
@@ -50,10 +57,12 @@ def transform(options: Namespace) -> QTable:
         result, meta = _observed(body, options)
         unit = u.km
     else:
-        coord, target = _ends(options)
-        result, unit = route.transformed(coord, target), coord.cartesian.x.unit
+        with _ends(options) as (coord, target):
+            result, unit = route.transformed(coord, target), coord.cartesian.x.unit
         source = read_name(options.source or "icrs", options.source and options.center).frame
         meta = {"from": source.name, "to": route.target_class(options).name}
+        if isinstance(target, Geometric):
+            meta |= {"center": centre_of(target), "axes": target.ref_frame}
     table = QTable(meta=meta)
     has_distance = result.cartesian.x.unit.is_equivalent(u.m)
     names = _spherical_names(result.frame)
@@ -72,12 +81,12 @@ def explain(options: Namespace) -> QTable:
     """Return how far each effect moves the position."""
     if body := _body(options):
         raise ValueError(f"explain takes a position, not a name such as {quoted(body)}")
-    coord, target = _ends(options)
-    frozen = getattr(coord.frame, "axes_epoch", None) is not None
-    if frozen and "axes_epoch" in target.frame_attributes and target.axes_epoch is None:
-        # Otherwise the target would borrow the source's frozen axes.
-        target = target.replicate_without_data(axes_epoch=target.obstime)
-    return explanation.explain(coord, target)
+    with _ends(options) as (coord, target):
+        frozen = getattr(coord.frame, "axes_epoch", None) is not None
+        if frozen and "axes_epoch" in target.frame_attributes and target.axes_epoch is None:
+            # Otherwise the target would borrow the source's frozen axes.
+            target = target.replicate_without_data(axes_epoch=target.obstime)
+        return explanation.explain(coord, target)
 
 
 def _body(options: Namespace) -> str | None:
@@ -88,14 +97,12 @@ def _body(options: Namespace) -> str | None:
 
 def _observed(body: str, options: Namespace) -> tuple[SkyCoord, dict[str, str]]:
     """Return where a body is seen from the target's origin, and what that place is."""
-    for name in ("source", "unit", "distance"):
+    for name in ("source", "unit", "distance", "to_center"):
         if getattr(options, name) is not None:
-            flag = "from" if name == "source" else name
+            flag = "from" if name == "source" else name.replace("_", "-")
             raise ValueError(f"--{flag} does not apply to a body's name, such as {body}")
     kernel = options.ephemeris or solar_system_ephemeris.get()
-    if options.ephemeris is not None and not Path(kernel).is_file():
-        raise ValueError(f"--ephemeris is a JPL kernel, such as de440s.bsp: {kernel} is no file")
-    with using(kernel):
+    with route.ephemeris(options):
         if body not in (known := [name for name in bodies() if name != "earth"]):
             raise ValueError(
                 f"{quoted(body)} is neither a position nor a body. Give two angles, or one of "
@@ -105,6 +112,11 @@ def _observed(body: str, options: Namespace) -> tuple[SkyCoord, dict[str, str]]:
             raise ValueError(f"the place of {body} needs a time: give --time")
         # This frame has just the attributes that `observe` needs, and collects them.
         choices, target = route.frames(options, source=CIRS(), source_name=body)
+        if isinstance(target, Geometric):
+            raise ValueError(
+                f"a body's name gives where it is seen, and {options.target} is for where it is: "
+                f"give 0 0 0 --unit km --from ICRF --center {body}"
+            )
         site = None if options.site is None else reading.site(options.site)
         astrometric = is_catalogue_frame(target)
         if site is not None and not (astrometric or "location" in target.frame_attributes):
@@ -137,14 +149,16 @@ def _coordinate(
     return SkyCoord(frame.realize_frame(reading.position(words, in_hours=in_hours, **lengths)))
 
 
-def _ends(options: Namespace) -> tuple[SkyCoord, BaseCoordinateFrame]:
-    """Return the coordinate and the target frame."""
-    if getattr(options, "ephemeris", None) is not None:
-        raise ValueError("--ephemeris goes with a body's name, such as moon")
+@contextlib.contextmanager
+def _ends(options: Namespace) -> Iterator[tuple[SkyCoord, BaseCoordinateFrame]]:
+    """Give the coordinate and the target frame, with --ephemeris active."""
+    if options.ephemeris is not None and options.to_center is None and options.center is None:
+        raise ValueError("--ephemeris goes with a body's name, such as moon, or with a centre")
     if options.unit is not None and options.source is None:
         raise ValueError(
             "x y z need their frame: give --from, such as GCRF or EME2000 for a satellite"
         )
-    source, target = route.frames(options)
     lengths = {"unit": options.unit, "distance": options.distance}
-    return _coordinate(source, options.position, **lengths), target
+    with route.ephemeris(options):
+        source, target = route.frames(options)
+        yield _coordinate(source, options.position, **lengths), target

@@ -16,12 +16,12 @@ from hiltonframes.files.tables.converting import COMPONENTS, Conversion, Output
 from hiltonframes.files.tables.model import Chunk, Request, Source
 from hiltonframes.files.tables.names import role_named
 from hiltonframes.files.writing import check_writable
+from hiltonframes.frames.centres import centre_named
 from hiltonframes.frames.names import NamedFrame, read_name
 from hiltonframes.text import typed
 from hiltonframes.text.dates import DATE_ORDERS
-from hiltonframes.text.times import time
 
-from . import messages, route
+from . import messages, reading, route
 from .output import report
 
 EXAMPLES = [
@@ -30,6 +30,7 @@ EXAMPLES = [
     "states.csv fixed.parquet --from EME2000 --to ITRF --unit km",
     "list.txt - --to galactic --columns ra=alpha,dec=delta --unit ra=hours",
     "orbit.oem fixed.oem --to ITRF",
+    "lunar.oem earth.oem --to ICRF --to-center earth --ephemeris de440s.bsp",
 ]
 _DECIMALS = {"point": ".", "comma": ","}
 _BAR_WIDTH = 30
@@ -90,14 +91,11 @@ def request_from(options: argparse.Namespace) -> Request:
         raise ValueError(f"--columns takes ROLE=NAME, such as ra=alpha, not {columns['']!r}")
     spare = [w.strip() for text in options.unit for w in text.split(",") if "=" not in w]
     units = _pairs([w for text in options.unit for w in text.split(",") if "=" in w])
-    epoch = options.epoch
-    if epoch is not None:
-        epoch = time(f"J{epoch.strip()}" if re.fullmatch(r"\s*\d{4}(\.\d*)?\s*", epoch) else epoch)
     return Request(
         columns=columns,
         units=units,
         spare_units=spare,
-        epoch=epoch,
+        epoch=None if options.epoch is None else reading.epoch(options.epoch),
         scale=options.scale,
         date_order=options.date_order,
         decimal=_DECIMALS.get(options.decimal),
@@ -110,7 +108,7 @@ def request_from(options: argparse.Namespace) -> Request:
 def convert(options: argparse.Namespace) -> None:
     """Write the input in the target frame."""
     check_writable(options.output, overwrite=options.overwrite)
-    with formats.opened(options.input) as (file, name):
+    with route.ephemeris(options), formats.opened(options.input) as (file, name):
         if messages.holds_message(file):
             messages.convert_message(options, file, name, _convert_source)
             return
@@ -124,6 +122,8 @@ def convert(options: argparse.Namespace) -> None:
         request = replace(
             request_from(options),
             frame=None if named is None else named.frame,
+            center=None if options.center is None else centre_named(options.center),
+            axes=None if named is None else named.attributes.get("ref_axes"),
             time=None if options.time is None else typed.time(options.time, options.scale),
         )
         form = formats.output_format(options.output, options.out_format)
@@ -143,10 +143,11 @@ def _convert_source(
         # --from names the file's own frame, which keeps the attributes that the name leaves open.
         others = argparse.Namespace(**vars(options) | {"source": None, "center": None})
         source = stated.replicate_without_data(**named.attributes)
-        return route.frames(others, source=source, obstime=obstime)
+        return route.frames(others, source=source, obstime=obstime, center=options.center)
 
     target = route.target_class(options)
-    output = Output(target, options.components, options.sexagesimal, options.prefix)
+    shifted = options.to_center is not None
+    output = Output(target, options.components, options.sexagesimal, options.prefix, shifted)
     with formats.naming(source.name):
         conversion = Conversion(source, request, frames, output)
         report("note", conversion.description)

@@ -11,12 +11,14 @@ from typing import IO, Any
 from astropy.coordinates import GCRS, BaseCoordinateFrame
 
 from hiltonframes.files.oem import OrbitMessage, OrbitSegment, axes, table
-from hiltonframes.files.oem.message import WRITERS, frame_of, relabelled, transformed
+from hiltonframes.files.oem.message import WRITERS, about, frame_of, relabelled, transformed
 from hiltonframes.files.oem.reading import assemble, is_message, read_record
 from hiltonframes.files.tables import formats
 from hiltonframes.files.tables.model import Request, Source, TableError
 from hiltonframes.files.tables.record import KEY, Record
 from hiltonframes.files.tables.whole import source_of
+from hiltonframes.frames.centres import centre_named
+from hiltonframes.frames.geometric import as_geometric
 from hiltonframes.text import typed
 from hiltonframes.text.errors import TextError
 
@@ -41,11 +43,10 @@ def holds_message(file: IO[bytes]) -> bool:
 def read_message(options: Namespace, file: IO[bytes], name: str, frame: Any) -> OrbitMessage:
     """Read a message, with --center and --scale in place of its keys, and `frame` if given."""
     record, form = read_record(file, name, options.encoding)
-    given = {"CENTER_NAME": options.center, "TIME_SYSTEM": options.scale}
-    for key, value in given.items():
-        for stated in {segment.metadata.keys.get(key) for segment in record.segments}:
-            if value and stated and stated.upper() != value.upper():
-                note(f"{name} has {key} = {stated[:40]}, which is taken as {value.upper()}")
+    scale = (options.scale or "").upper()
+    for stated in {segment.metadata.keys.get("TIME_SYSTEM") for segment in record.segments}:
+        if scale and stated and stated.upper() != scale:
+            note(f"{name} has TIME_SYSTEM = {stated[:40]}, which is taken as {scale}")
     return assemble(
         record, form, name, frame=frame, center=options.center, time_system=options.scale
     )
@@ -70,7 +71,7 @@ def convert_message(
     asked = (options.out_format or "").lower()
     if asked in (*WRITERS, "oem") or (not asked and _names_a_message(options.output)):
         _refuse(options, _OF_OUTPUT_TABLES, "a table, and the output is an orbit message")
-        if ours := axes.OURS_FOR_ASTROPYS.get(route.target_class(rest)):
+        if ours := axes.OURS_FOR_ASTROPYS.get(route.target_class(_axes_alone(rest))):
             rest.target = ours.name
         result = _converted(rest, message)
         form = asked if asked in WRITERS else None
@@ -92,18 +93,28 @@ def _source_frame(options: Namespace) -> Any:
 
 def _converted(options: Namespace, message: OrbitMessage) -> OrbitMessage:
     segments = []
+    centre = None if options.to_center is None else centre_named(options.to_center)
     for segment in message.segments:
         source, target = _ends(options, segment)
         stated = relabelled(segment, source) if _differs(source, segment) else segment
-        segments.append(transformed(stated, target, options.target))
+        segments.append(transformed(about(stated, centre), target, options.target))
+        route.note_ephemeris(*(each.metadata["CENTER_NAME"] for each in (segment, segments[-1])))
     return replace(message, segments=tuple(segments))
+
+
+def _axes_alone(options: Namespace) -> Namespace:
+    """Return the options for turning a message's axes, which is always done as at the Earth."""
+    is_bare = options.target.strip().lower() == "geometric"
+    return Namespace(
+        **vars(options) | {"to_center": None} | ({"target": "ICRF"} if is_bare else {})
+    )
 
 
 def _ends(
     options: Namespace, segment: OrbitSegment
 ) -> tuple[BaseCoordinateFrame, BaseCoordinateFrame]:
     return route.frames(
-        options,
+        _axes_alone(options),
         source=frame_of(segment),
         obstime=segment.times[0],
         center="EARTH",
@@ -130,12 +141,13 @@ def _write_table(
     time, states = rows.colnames[-1], table.columns_of(united, named_units=form in ("csv", "tsv"))
     rows.add_columns(states)
 
-    if not axes.is_earth(first.metadata["CENTER_NAME"]):
+    stated_centre = first.metadata["CENTER_NAME"]
+    if not axes.is_earth(centre := options.to_center or stated_centre):
         _refuse(options, _OF_OUTPUT_TABLES[:2], "positions around the Earth")
-        if "pressure" in route.target_class(options).frame_attributes:
+        if "pressure" in route.target_class(_axes_alone(options)).frame_attributes:
             raise ValueError(
-                f"{name} is centred on {first.metadata['CENTER_NAME'][:40]}, so only its axes can "
-                f"be turned, and {options.target} is at a site on the Earth"
+                f"the result is centred on {centre[:40]}, and {options.target} is at a site on "
+                "the Earth: give --to-center earth"
             )
         result = _converted(options, united)
         prefix = f"{options.prefix}_" if options.prefix else table.prefix_elsewhere(result)
@@ -156,7 +168,12 @@ def _write_table(
         rows.add_columns(table.columns_of(result, prefix, only="accelerations"))
     roles = zip(("x", "y", "z", "v_x", "v_y", "v_z"), states, strict=False)
     columns = {role: column.name for role, column in roles} | {"time": time}
-    rows.meta[KEY] = Record(frame_of(first), columns, {}).to_text()
+    frame = frame_of(first)
+    if not axes.is_earth(stated_centre):
+        frame = as_geometric(frame, centre_named(stated_centre))
+    if frame is None:
+        raise ValueError(f"convert {name} to a message in ICRF first, and then to a table")
+    rows.meta[KEY] = Record(frame, columns, {}).to_text()
     convert_table(options, source_of(rows, name), Request(), form)
 
 

@@ -32,7 +32,7 @@ _POSITION = (
 )
 #: It may stand anywhere, so `main` takes it out before the rest is parsed.
 TRACEBACK = "--traceback"
-_TIME_OPTIONS = ("--time", "--axes-epoch", "--from-axes-epoch")
+_TIME_OPTIONS = ("--time", "--axes-epoch", "--from-axes-epoch", "--equinox")
 # A word processor turns a minus sign, or two hyphens, into one of these.
 _DASH = "[\u2212\u2010-\u2014]"
 _DASHED_OPTION = re.compile(rf"^(?:{_DASH}-?|-{_DASH})(?=[a-z][-a-z]+(?:=|$))")
@@ -98,9 +98,6 @@ def _parser() -> argparse.ArgumentParser:
     _add_compare(command(commands.compare, "a position in each of the five frame-bias variants"))
     transform = command(commands.transform, "a position, the Sun, the Moon or a planet in a frame")
     _add_route(transform, "; or a body's name, such as moon")
-    transform.add_argument(
-        "--ephemeris", metavar="FILE", help="a JPL kernel for the body (default: astropy's own)"
-    )
     files = command(
         convert.convert, "a table or an orbit message in another frame", prints_table=False
     )
@@ -127,6 +124,7 @@ def _add_compare(parser: argparse.ArgumentParser) -> None:
         default="icrs",
         help="what the offsets are from: icrs (the default) or a variant",
     )
+    add("--equinox", help="compare mean places of this equinox, such as J2024.5")
     add("--plot", metavar="FILE", help="save all-sky maps of the shifts, marking any position")
 
 

@@ -1,5 +1,6 @@
 """The values that take several words on a command line: positions, spans of time and sites."""
 
+import re
 from collections.abc import Sequence
 
 import astropy.units as u
@@ -12,7 +13,7 @@ from astropy.coordinates import (
 )
 from astropy.time import Time
 
-from hiltonframes.text import typed
+from hiltonframes.text import times, typed
 from hiltonframes.text.errors import quoted
 from hiltonframes.text.typed import angle, cleaned, number, quantity, time, unit_like
 
@@ -67,3 +68,9 @@ def span(words: Sequence[str], scale: str | None) -> list[Time]:
 def site(words: Sequence[str]) -> EarthLocation:
     """Read the words after --site."""
     return typed.site(" ".join(words), "--site")
+
+
+def epoch(text: str) -> Time:
+    """Read a time, or a bare year such as 2016.0, which is Julian."""
+    is_year = re.fullmatch(r"\s*\d{4}(\.\d*)?\s*", text)
+    return times.time(f"J{text.strip()}" if is_year else text)

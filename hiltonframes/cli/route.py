@@ -1,23 +1,29 @@
 """The options that name two frames and their attributes, and the frames that they make."""
 
 import argparse
+import contextlib
 import os
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import astropy.coordinates as ac
 from astropy.coordinates import BaseCoordinateFrame, ConvertError, SkyCoord
 from astropy.time import Time
 
+from hiltonframes.engine.ephemeris import using
 from hiltonframes.files.tables.names import is_catalogue_frame
 from hiltonframes.frames.celestial import TEME
+from hiltonframes.frames.centres import centre_named, same_centre
+from hiltonframes.frames.geometric import Geometric, as_geometric
 from hiltonframes.frames.keywords import GEOCENTRE
 from hiltonframes.frames.lending import set_attributes
 from hiltonframes.frames.local import WEATHER
 from hiltonframes.frames.names import read_name
-from hiltonframes.frames.planning import has_path, plan
+from hiltonframes.frames.planning import centre_of, has_path, is_earth_centred, plan
 from hiltonframes.models import itrf
+from hiltonframes.models.centres import SOLAR_SYSTEM_BARYCENTRE
 from hiltonframes.models.registry import MODELS
 from hiltonframes.text import typed
 from hiltonframes.text.decoding import plain
@@ -49,7 +55,9 @@ def add_options(parser: argparse.ArgumentParser, *, source_default: str) -> None
         help=f"a name of ours, astropy's or CCSDS's (default: {source_default})",
     )
     add("--to", dest="target", required=True, metavar="FRAME", help="likewise")
-    add("--center", help="the origin of ICRF or EME2000, as in CENTER_NAME: EARTH or SSB")
+    add("--center", help="the input's origin, as in CENTER_NAME: EARTH, MOON, SUN, SSB or a planet")
+    add("--to-center", metavar="BODY", help="the result's origin, reached with no light time")
+    add("--ephemeris", metavar="FILE", help="a JPL kernel (default: astropy's built-in ephemeris)")
     add("--time", help="the obstime: a date, now, an MJD, a JD or an epoch such as J2016.0")
     add(
         "--site",
@@ -64,6 +72,7 @@ def add_options(parser: argparse.ArgumentParser, *, source_default: str) -> None
     add_scale_and_eop(add)
     add("--axes-epoch", metavar="TIME", help="freeze the axes of a frame of date at this time")
     add("--from-axes-epoch", metavar="TIME", help="the first frame's, if it differs")
+    add("--equinox", help="of meanplace or fk5, such as J2024.5; the new frame's if both have one")
     add("--diurnal-aberration", action=argparse.BooleanOptionalAction, help="on by default")
     add("--pressure", help="in hPa, or with a unit; turns refraction on")
     add("--temperature", help="in deg_C, or with a unit (default: 0)")
@@ -82,6 +91,23 @@ def add_scale_and_eop(add: Any) -> None:
     add("--eop", help="iers (the default), zero, astropy, a file, or an EOP's string")
 
 
+def ephemeris(options: argparse.Namespace) -> contextlib.AbstractContextManager[None]:
+    """Make the kernel of --ephemeris active within a block."""
+    kernel = options.ephemeris
+    if kernel is not None and not Path(kernel).is_file():
+        raise ValueError(f"--ephemeris is a JPL kernel, such as de440s.bsp: {kernel} is no file")
+    return contextlib.nullcontext() if kernel is None else using(kernel)
+
+
+def note_ephemeris(start: str, end: str) -> None:
+    """Say so if a change from one centre to another rests on the built-in ephemeris."""
+    if not same_centre(start, end) and ac.solar_system_ephemeris.kernel is None:
+        note(
+            "the centre was changed with astropy's built-in ephemeris, which is kilometres off "
+            "for the Earth and the Moon, and far more for a planet: give --ephemeris FILE"
+        )
+
+
 @dataclass
 class _End:
     """One end of the route, while its attributes are gathered."""
@@ -98,6 +124,9 @@ class _End:
     def takes(self, attribute: str) -> bool:
         if attribute == "axes_epoch" and (self.axes_of == "date" or self.is_plain_teme):
             return False
+        if attribute == "frame_bias" and self.kind is Geometric:
+            is_biased = self.fixed.get("ref_axes") in ("EME2000", "ecliptic")
+            return is_biased and attribute not in self.fixed
         return attribute in self.kind.frame_attributes and attribute not in self.fixed
 
     @property
@@ -154,11 +183,46 @@ def frames(
     if end.takes("location"):
         end.attributes.setdefault("location", GEOCENTRE)
 
-    ends = start.kind(**start.attributes), end.kind(**end.attributes)
+    ends = _centred(options, start, end, times[0] if times else None)
     if not times and _needs_time(*ends):
         column = ", or name its columns with --columns time=NAME" * hasattr(options, "columns")
         raise ValueError(f"going from {start.name} to {end.name} needs a time: give --time{column}")
     return ends
+
+
+def _centred(
+    options: argparse.Namespace, start: _End, end: _End, time: Time | None
+) -> tuple[BaseCoordinateFrame, BaseCoordinateFrame]:
+    """Return the two frames, with the centres that their names leave open."""
+    source = start.kind(**start.attributes)
+    if end.kind is Geometric and (start.kind is Geometric or "ref_axes" in end.attributes):
+        end.attributes.setdefault("center_body", centre_of(source))
+    if end.kind is Geometric:  # Or else a SkyCoord would lend its own.
+        end.attributes.setdefault("ref_axes", start.attributes.get("ref_axes", "ICRF"))
+    target = end.kind(**end.attributes)
+    moves = options.to_center is not None or centre_of(target) != SOLAR_SYSTEM_BARYCENTRE
+    if moves and start.name.upper() == "ECLIPJ2000" and source.center_body is None:
+        raise ValueError("ECLIPJ2000 names only axes: give their origin, as in --center SUN")
+
+    has_light = Geometric not in (start.kind, end.kind) and (
+        is_earth_centred(source) != is_earth_centred(target)
+    )
+    if options.to_center is not None and has_light:
+        if is_earth_centred(source):
+            target = _without_light(target, time)
+        else:
+            source = _without_light(source, time)
+    if isinstance(source, Geometric) or isinstance(target, Geometric):
+        note_ephemeris(centre_of(source), centre_of(target))
+    return source, target
+
+
+def _without_light(frame: BaseCoordinateFrame, time: Time | None) -> BaseCoordinateFrame:
+    if (geometric := as_geometric(frame)) is None:
+        raise ValueError(
+            f"--to-center shifts states on the axes ICRF, EME2000 or ECLIPJ2000, not {frame.name}"
+        )
+    return geometric if time is None else geometric.replicate_without_data(obstime=time)
 
 
 def transformed(coord: SkyCoord, target: BaseCoordinateFrame) -> SkyCoord:
@@ -171,11 +235,14 @@ def transformed(coord: SkyCoord, target: BaseCoordinateFrame) -> SkyCoord:
 def target_class(
     options: argparse.Namespace, center: str | None = None
 ) -> type[BaseCoordinateFrame]:
-    """Return the class that --to names, at --center or else at a file's `center`."""
+    """Return the class that --to names: at --to-center, --center, or else a file's `center`."""
     return read_name(options.target, _center_of_target(options, options.center or center)).frame
 
 
 def _center_of_target(options: argparse.Namespace, center: str | None) -> str | None:
+    if options.to_center is not None:
+        at_site = "location" in read_name(options.target).frame.frame_attributes
+        return None if at_site and centre_named(options.to_center) == "earth" else options.to_center
     # Only CCSDS's names of axes leave the origin open.
     return center if _AXES_ALONE.fullmatch(options.target.strip()) else None
 
@@ -184,7 +251,10 @@ def _ends(
     options: argparse.Namespace, source: BaseCoordinateFrame | None, center: str | None
 ) -> tuple[_End, _End]:
     target_center = _center_of_target(options, center)
-    if options.center is not None and options.source is None and target_center is None:
+    unused = options.center is not None and options.source is None
+    if unused and source is not None:
+        unused = not same_centre(options.center, centre_of(source))
+    if unused and (target_center is None or options.to_center is not None):
         raise ValueError("--center is the origin of the frame that --from names: give --from too")
     end = _named(options.target, target_center)
     if source is not None:
@@ -231,7 +301,7 @@ def _takers(name: str, *ends: _End, from_file: bool = False) -> list[_End]:
         return [end for end in takers if end.needs_site] or takers[-1:]
     if name == "axes_epoch" and any(end.axes_of == "epoch" for end in takers):
         return [end for end in takers if end.axes_of == "epoch"]
-    if name == "itrf" or (from_file and name in ("axes_epoch", "frame_bias")):
+    if name in ("itrf", "equinox") or (from_file and name in ("axes_epoch", "frame_bias")):
         return takers[-1:]
     return takers
 
@@ -264,6 +334,7 @@ def attributes(options: argparse.Namespace) -> Attributes:
     given["diurnal_aberration"] = options.diurnal_aberration
     for name, text in (("obstime", options.time), ("axes_epoch", options.axes_epoch)):
         given[name] = None if text is None else typed.time(text, options.scale)
+    given["equinox"] = None if options.equinox is None else reading.epoch(options.equinox)
     given["location"] = None if options.site is None else reading.site(options.site)
     for name, (unit, *_) in WEATHER.items():
         text = getattr(options, name)

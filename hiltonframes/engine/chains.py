@@ -27,6 +27,10 @@ class Chain(ABC):
     eop: EOP
 
     @abstractmethod
+    def precession(self) -> Path:
+        """Return the path from a J2000, and not the ICRS, to the mean axes of date."""
+
+    @abstractmethod
     def to_mean_of_date(self) -> Path:
         """Return the path to the mean equator and equinox of date."""
 
@@ -63,6 +67,9 @@ class _ByCIO(Chain):
 
     model: CIOModel
 
+    def precession(self) -> Path:
+        return forward(turns.PrecessionAlone(self.model))
+
     def to_mean_of_date(self) -> Path:
         return forward(turns.ToMeanOfDate(self.model))
 
@@ -93,8 +100,11 @@ class _ByEquinox(Chain):
 
     model: Model1980
 
+    def precession(self) -> Path:
+        return forward(turns_1980.Precession1976())
+
     def to_mean_of_date(self) -> Path:
-        return (() if self.model.corrected else _TO_EME2000) + forward(turns_1980.Precession1976())
+        return (() if self.model.corrected else _TO_EME2000) + self.precession()
 
     def to_true_of_date(self) -> Path:
         return self.to_mean_of_date() + forward(turns_1980.Nutation1980(self._offsets))

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import astropy.units as u
 import numpy as np
@@ -15,12 +15,24 @@ from astropy.coordinates import (
     solar_system_ephemeris,
 )
 from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
 
+from hiltonframes.eop.errors import warn_caller
 from hiltonframes.eop.outside import UTC_START_DAYS
 from hiltonframes.eop.timescales import DOUBTED_DAYS, Instants, any_year
 from hiltonframes.exceptions import is_refusal, package_that_raised
+from hiltonframes.models.centres import BODY_AT, EARTH_MOON_BARYCENTRE, NAIF_NUMBERS, barycentre_of
 from hiltonframes.models.constants import DAY, J2000_JD
-from hiltonframes.numerics.dual import Array, Dual, Plain, Real, extremes, rate_of, size_of
+from hiltonframes.numerics.dual import (
+    Array,
+    Dual,
+    Plain,
+    Real,
+    extremes,
+    rate_of,
+    size_of,
+    value_of,
+)
 from hiltonframes.numerics.piecewise import Grid, Piecewise, grid_of
 from hiltonframes.numerics.vectors import Vector
 
@@ -42,6 +54,9 @@ _FIRST_CALENDAR_DAY = -2_450_000.0
 # The central difference of order four, and its step in seconds: long for the built-in's noise.
 _STENCIL = {-2: 1 / 12, -1: -8 / 12, 1: 8 / 12, 2: -1 / 12}
 _KERNEL_STEP, _BUILTIN_STEP = 30.0, 3600.0
+
+#: One of astropy's names, or the segments of a kernel to add up, as in ((0, 5), (5, 599)).
+Body: TypeAlias = str | tuple[tuple[int, int], ...]
 
 
 class _BodyMissingError(ValueError, KeyError):
@@ -82,6 +97,45 @@ def body(name: str, instants: Instants) -> tuple[Vector, Vector]:
     return Vector(*rows[:3]), Vector(*rows[3:6])
 
 
+def centre(name: str, epoch: Epoch) -> tuple[Vector, Vector]:
+    """Return the barycentric position and velocity of a ``center_body``, without rates."""
+
+    def compute() -> tuple[Vector, Vector]:
+        if name == "earth":  # The same numbers as for the light, so that their errors cancel.
+            geocentre = earth(epoch, exact=False)
+            return geocentre.position.map(value_of), geocentre.velocity.map(value_of)
+        found = _in_active_ephemeris(name)
+        # A planet swings about its system's barycentre in days, faster than the pieces follow.
+        rows = _rows(found, epoch.instants, moving=False, exact=not isinstance(found, str))
+        return Vector(*rows[:3]), Vector(*rows[3:6])
+
+    return epoch.once(("centre", name), compute)
+
+
+def _in_active_ephemeris(name: str) -> Body:
+    """Return what to ask astropy for. Its "jupiter" is the barycentre of Jupiter and its moons."""
+    if name in ("sun", "moon", EARTH_MOON_BARYCENTRE):
+        return name
+    planet, kernel = BODY_AT[name], solar_system_ephemeris.kernel
+    system = NAIF_NUMBERS[barycentre_of(planet)]
+    lacks = f"the ephemeris {solar_system_ephemeris.get()} has no"
+    if planet not in bodies():
+        raise ValueError(f"{lacks} {name}: activate one of JPL's kernels")
+    if name != planet or planet in ("mercury", "venus"):  # These two have no moons.
+        return planet
+    if kernel is not None and (system, NAIF_NUMBERS[name]) in kernel.pairs:
+        return (0, system), (system, NAIF_NUMBERS[name])
+    lacks += f" centre of {planet}, but only the barycentre of its system"
+    if planet != "mars":
+        raise ValueError(
+            f"{lacks}, which its moons put tens of kilometres away or more. If that will do, name "
+            f"the centre {barycentre_of(planet)}. Otherwise use a kernel that has the planet."
+        )
+    if kernel is not None:  # The built-in theory, like DE421, has one place for both.
+        warn_caller(AstropyUserWarning(f"{lacks}, which is taken instead. It is 0.2 m away."))
+    return planet
+
+
 def bodies() -> tuple[str, ...]:
     """Return the names that the active ephemeris knows."""
     return tuple(solar_system_ephemeris.bodies)
@@ -104,7 +158,7 @@ def _damaged(kernel: str, error: Exception) -> ValueError:
     return ValueError(f"the ephemeris {kernel} is not a whole JPL kernel ({error})")
 
 
-def _rows(name: str, instants: Instants, *, moving: bool, exact: bool) -> list[Real]:
+def _rows(name: Body, instants: Instants, *, moving: bool, exact: bool) -> list[Real]:
     """Return the rows of `_evaluate`, through polynomials where that is cheaper and possible."""
     ephemeris = _ephemeris(solar_system_ephemeris.get(), solar_system_ephemeris.kernel)
     day, fraction = instants.day, instants.fraction
@@ -125,7 +179,7 @@ def _rows(name: str, instants: Instants, *, moving: bool, exact: bool) -> list[R
     return smooth
 
 
-def _grid_for(name: str, days: Plain, moving: bool) -> Grid | None:
+def _grid_for(name: Body, days: Plain, moving: bool) -> Grid | None:
     """Return the grid for these epochs, or None if they are fewer than its nodes would be.
 
     A lone epoch is likely one of a loop. It takes a short piece, which costs little more than the
@@ -166,7 +220,7 @@ def _ephemeris(name: str, kernel: Any) -> _Ephemeris:
 
 
 @lru_cache(maxsize=32)
-def _pieces(ephemeris: _Ephemeris, name: str, grid: Grid) -> Piecewise:
+def _pieces(ephemeris: _Ephemeris, name: Body, grid: Grid) -> Piecewise:
     """Return a body's rows as a function of days since the midnight before J2000.0."""
     rows = partial(_evaluate, ephemeris.name, name)
 
@@ -190,7 +244,7 @@ def _beyond_the_years() -> Iterator[None]:
         yield
 
 
-def _differences(ephemeris: _Ephemeris, name: str, instants: Instants) -> Array:
+def _differences(ephemeris: _Ephemeris, name: Body, instants: Instants) -> Array:
     """Return the rates of the rows from their values nearby, all within the ephemeris's span."""
     step = _BUILTIN_STEP if ephemeris.is_builtin else _KERNEL_STEP
     days, margin = instants.day + instants.fraction, (max(_STENCIL) + 1) * step / DAY
@@ -203,7 +257,7 @@ def _differences(ephemeris: _Ephemeris, name: str, instants: Instants) -> Array:
     return rates
 
 
-def _evaluate(ephemeris: str, name: str, day: Plain, fraction: Plain) -> Array:
+def _evaluate(ephemeris: str, name: Body, day: Plain, fraction: Plain) -> Array:
     """Return rows of position and velocity, and for the Earth also of its position from the Sun."""
     tdb = _in_tdb(day, fraction)
     position, velocity = _asked(get_body_barycentric_posvel, name, tdb, ephemeris)
@@ -225,7 +279,7 @@ def _in_tdb(day: Plain, fraction: Plain) -> Time:
     return tdb
 
 
-def _asked(function: Callable[..., Any], name: str, tdb: Time, kernel: str) -> Any:
+def _asked(function: Callable[..., Any], name: Body, tdb: Time, kernel: str) -> Any:
     """Return what astropy gives for a body, or say what is wrong with the kernel."""
     # It is named, since another thread may make another one active. Unless the name is astropy's
     # own object, and not just an equal one, astropy opens the file again.

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, replace
 
 from hiltonframes.eop.timescales import Instants
-from hiltonframes.models import astrometry, fk4
+from hiltonframes.models import astrometry, fk4, free_fall
+from hiltonframes.models.bodies import ATTRACTORS, DEFLECTORS
+from hiltonframes.models.centres import BODY_AT
 from hiltonframes.models.constants import DAY, SPEED_OF_LIGHT
 from hiltonframes.numerics.dual import Array, Plain, rate_of, value_of, where
 from hiltonframes.numerics.vectors import ZERO, Vector
@@ -21,12 +23,14 @@ class SpaceMotion(Shift):
     """A star, from its catalogue's epoch to the time of observation. The result has no motion."""
 
     catalogue_epoch: Instants
+    #: An observer too far from the geocentre to share its light.
+    place: Place | None = None
 
     def apply(self, state: State, epoch: Epoch, *, undo: bool) -> State:
         elapsed = _seconds(self.catalogue_epoch, epoch.instants)
         position, velocity = _position_and_velocity(state)
-        earth = ephemeris.earth(epoch, exact=False).position
-        moved = astrometry.move_source(position, velocity, elapsed, earth)
+        observer = observer_at(self.place, epoch, near=False).position
+        moved = astrometry.move_source(position, velocity, elapsed, observer)
         return State(moved if state.has_distance else moved.unit(), state.has_distance)
 
 
@@ -53,12 +57,15 @@ class NamedBody(Shift):
     """Replace a state by a body's: the straight line on which it was as its light left it."""
 
     name: str
+    #: As for `SpaceMotion`.
+    place: Place | None = None
 
     def apply(self, state: State, epoch: Epoch, *, undo: bool) -> State:
-        now, earth = epoch.instants, ephemeris.earth(epoch, exact=False).position.map(value_of)
-        place = astrometry.emitting_place(*ephemeris.body(self.name, now), earth, ZERO)
+        now = epoch.instants
+        observer = observer_at(self.place, epoch, near=False).position.map(value_of)
+        place = astrometry.emitting_place(*ephemeris.body(self.name, now), observer, ZERO)
         # This delay is within 0.03 s of any site's, and for so long a straight line serves.
-        delay = value_of((place - earth).norm()) / SPEED_OF_LIGHT
+        delay = value_of((place - observer).norm()) / SPEED_OF_LIGHT
         position, velocity = ephemeris.body(
             self.name, Instants(now.day, now.fraction - delay / DAY)
         )
@@ -85,20 +92,52 @@ class LightTime(Shift):
     place: Place | None
     #: Whether the body falls toward the Sun meanwhile, or keeps a straight line.
     falling: bool
+    #: A planet or the Moon that it orbits, and so falls toward as well.
+    centre: str | None = None
 
     def apply(self, state: State, epoch: Epoch, *, undo: bool) -> State:
-        state = replace(state, near=False)
         observer = observer_at(self.place, epoch, near=False)
         position, velocity, fall = state.position, state.position.map(rate_of), ZERO
+        if self.centre is not None:
+            centre, drift = ephemeris.centre(self.centre, epoch)
+            position, velocity = free_fall.line_at_emission(
+                position.map(value_of) - centre,
+                velocity - drift,
+                observer.position.map(value_of) - centre,
+                drift,
+                ATTRACTORS[BODY_AT[self.centre]],
+            )
+            velocity += drift
+            position = (position + centre).with_rates(velocity)
         if self.falling:
             line = (position - observer.position).map(value_of)
             # Taken a third of the way back, the acceleration allows for its own change.
             back = velocity.scaled(line.norm() / SPEED_OF_LIGHT / 3)
-            fall = astrometry.solar_gravity(line + observer.from_sun.map(value_of) - back)
+            fall = free_fall.gravity(
+                line + observer.from_sun.map(value_of) - back, DEFLECTORS["sun"]
+            )
             velocity = velocity.with_rates(fall)
-        place = astrometry.emitting_place(position, velocity, observer.position, fall)
-        speed = None if state.radial_velocity is None else rate_of(place.norm())
-        return replace(state, position=place, radial_velocity=speed)
+        return _at(astrometry.emitting_place(position, velocity, observer.position, fall), state)
+
+
+@dataclass(frozen=True, eq=False)
+class SatelliteLightTime(Shift):
+    """The same for a satellite of the Earth, all in the GCRS, where its range is measured."""
+
+    place: Place | None
+
+    def apply(self, state: State, epoch: Epoch, *, undo: bool) -> State:
+        observer = ZERO if self.place is None else self.place.position(epoch)
+        position, velocity = free_fall.line_at_emission(
+            *_position_and_velocity(state), observer.map(value_of), ZERO, ATTRACTORS["earth"]
+        )
+        moving = position.with_rates(velocity)
+        return _at(astrometry.emitting_place(moving, velocity, observer, ZERO), state)
+
+
+def _at(place: Vector, state: State) -> State:
+    speed = None if state.radial_velocity is None else rate_of(place.norm())
+    return replace(state, position=place, radial_velocity=speed, near=False)
 
 
 def _seconds(start: Instants, end: Instants) -> Plain:

@@ -2,6 +2,7 @@
 
 Light from the barycentre is followed to each observer. Between the geocentre and a site a position
 is geometric, as a satellite's is. For a near body, the two ways to a site must therefore differ.
+To or from a `Centre`, no light is followed at all.
 """
 
 from abc import ABC, abstractmethod
@@ -10,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from hiltonframes.models.centres import SOLAR_SYSTEM_BARYCENTRE
 from hiltonframes.numerics.dual import Plain, value_of
 from hiltonframes.numerics.vectors import Vector
 
@@ -21,8 +23,8 @@ from .steps import Shift, Turn
 
 # In metres. Two forms of one location agree this well, whatever their units.
 _SAME_SITE = 1e-6
-# Beyond this many metres an observer is no site: its light is bent unlike the geocentre's.
-_NEAR_THE_EARTH = 1e8
+#: Beyond this many metres an observer is no site: its light is bent unlike the geocentre's.
+NEAR_THE_EARTH = 1e8
 
 
 class Origin(ABC):
@@ -36,6 +38,10 @@ class Origin(ABC):
     def from_geocentre(self) -> Path | None:
         """Return the geometric path from the geocentre, or None if this is too far from it."""
 
+    def without_light(self) -> Path:
+        """Return the geometric path from the barycentre."""
+        return forward(shifts.Translation("earth")) + (self.from_geocentre() or ())
+
 
 class _Barycentre(Origin):
     def from_barycentre(self) -> Path:
@@ -43,6 +49,9 @@ class _Barycentre(Origin):
 
     def from_geocentre(self) -> None:
         return None
+
+    def without_light(self) -> Path:
+        return ()
 
 
 class _Geocentre(Origin):
@@ -54,6 +63,23 @@ class _Geocentre(Origin):
 
 
 GEOCENTRE, BARYCENTRE = _Geocentre(), _Barycentre()
+
+
+@dataclass(frozen=True)
+class Centre(Origin):
+    """A body or a barycentre about which states are geometric. Light is never followed to it."""
+
+    name: str
+
+    def from_barycentre(self) -> Path:
+        return self.without_light()
+
+    def from_geocentre(self) -> None:
+        return None
+
+    def without_light(self) -> Path:
+        is_barycentre = self.name == SOLAR_SYSTEM_BARYCENTRE
+        return () if is_barycentre else forward(shifts.Translation(self.name))
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,14 +126,21 @@ class Traveller(Origin):
         return forward(shifts.Parallax(), *(step(self.place) for step in steps))
 
     def from_geocentre(self) -> Path | None:
-        if np.any(length(self.place.given_position) > _NEAR_THE_EARTH):
-            return None
+        far = np.any(length(self.place.given_position) > NEAR_THE_EARTH)
+        return None if far else self._offset()
+
+    def without_light(self) -> Path:
+        return GEOCENTRE.without_light() + self._offset()
+
+    def _offset(self) -> Path:
         aberration = shifts.OwnAberration(self.place.given_velocity)
         return forward(shifts.SiteParallax(self.place), aberration)
 
 
 def crossing(start: Origin, end: Origin) -> Path:
     """Return the path from one origin to another at the same time."""
+    if isinstance(start, Centre) or isinstance(end, Centre):
+        return reverse(start.without_light()) + end.without_light()
     # Two chains put one place on the crust at two places in space, which are two origins.
     if (
         isinstance(start, Site)

@@ -81,6 +81,8 @@ class Route:
     masks: list[Array] = field(default_factory=list)
     #: The source's time, if the target has none of its own and so takes it.
     inherited_time: Time | None = None
+    #: Whether it follows no light, and so cannot take a bare direction to another origin.
+    geometric: bool = False
 
     @property
     def shifts(self) -> bool:

@@ -121,6 +121,11 @@ class Kinematics:
             self._make_spherical(u.mas / u.yr)
 
     @property
+    def has_distance(self) -> bool:
+        """Whether the data are positions, and not bare directions."""
+        return self._has_distance
+
+    @property
     def names(self) -> list[str]:
         """The components of the result, in order."""
         return list(self._units)

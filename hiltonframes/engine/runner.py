@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
-from astropy.coordinates import BaseRepresentation
+from astropy.coordinates import BaseRepresentation, ConvertError
 
 from hiltonframes.eop import EOP
 from hiltonframes.eop.orientation import EarlyInstants, Orientation, TableOrientation, days_of
@@ -30,6 +30,12 @@ def carry(
 ) -> BaseRepresentation:
     """Return the data at the other end of a route."""
     kinematics = Kinematics(data, shape_of(route), shifts=route.shifts, to_angles=to_angles)
+    if route.geometric and route.shifts and not kinematics.has_distance:
+        raise ConvertError(
+            "A direction with no distance cannot go between Geometric and a frame at another "
+            "origin: Geometric only shifts positions, and knows nothing of light. Give a distance. "
+            "For a star, transform from the ICRS, or use observe."
+        )
 
     def compute(block: Block, legs: Sequence[tuple[Path, Epoch]]) -> list[Real]:
         state = kinematics.state(block)

@@ -34,12 +34,27 @@ class Parallax(Shift):
     rank = 0
     obstacle = (
         "they have different origins, and the parallax and aberration (20 arcsec) between those "
-        "differ from source to source. For the axes of the ICRS at the geocentre, use GCRS"
+        "differ from source to source. For the axes of the ICRS at the geocentre, use GCRS. For "
+        "the axes alone, multiply the rotation to the GCRS by the one from the ICRS"
     )
 
     def apply(self, state: State, epoch: Epoch, *, undo: bool) -> State:
         earth = observer_at(None, epoch, near=state.near)
         return state.seen_from(earth.position, earth.velocity.map(value_of), undo=undo)
+
+
+@dataclass(frozen=True, eq=False)
+class Translation(Shift):
+    """The barycentre to another centre, by a plain difference of vectors."""
+
+    rank = 0
+    obstacle = "they have different centres, so a shift lies between them. Give both the same one"
+    centre: str
+
+    def apply(self, state: State, epoch: Epoch, *, undo: bool) -> State:
+        position, velocity = ephemeris.centre(self.centre, epoch)
+        origin = position.with_rates(velocity) if epoch.moving else position
+        return state.seen_from(origin, velocity, undo=undo)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,8 @@ from hiltonframes.models import earth_rotation, horizon
 from hiltonframes.models.bias import CONVENTIONAL_ERRORS, Measured
 from hiltonframes.models.registry import CIOModel
 from hiltonframes.numerics.dual import Radians
-from hiltonframes.numerics.rotations import Rotation, mirror_y, rotation_z
+from hiltonframes.numerics.rotations import Rotation, from_rows, mirror_y, rotation_x, rotation_z
+from hiltonframes.numerics.vectors import Vector
 
 from .epoch import Epoch
 from .steps import Turn
@@ -24,6 +25,39 @@ class Bias(Turn):
 
     def rotation(self, epoch: Epoch) -> Rotation:
         return self.to_icrs.inverse()
+
+
+@dataclass(frozen=True, eq=False)
+class ToEcliptic(Turn):
+    """An equator to an ecliptic with the same equinox."""
+
+    needs_time = False
+    obliquity: Radians
+
+    def rotation(self, epoch: Epoch) -> Rotation:
+        return rotation_x(self.obliquity)
+
+
+@dataclass(frozen=True, eq=False)
+class GivenTurn(Turn):
+    """ICRS axes to those that another package defines, by the rows of its matrix."""
+
+    needs_time = False
+    rows: tuple[Vector, ...]
+
+    def rotation(self, epoch: Epoch) -> Rotation:
+        return from_rows(self.rows)
+
+
+@dataclass(frozen=True, eq=False)
+class PrecessionAlone(Turn):
+    """J2000 to the mean equator and equinox of date, without the model's own frame bias."""
+
+    model: CIOModel
+
+    def rotation(self, epoch: Epoch) -> Rotation:
+        precession = self.model.precession
+        return precession.with_bias(epoch.t) @ precession.with_bias(0.0).inverse()
 
 
 @dataclass(frozen=True, eq=False)

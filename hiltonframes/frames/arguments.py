@@ -4,11 +4,16 @@ from typing import Any
 
 from astropy.coordinates import BaseCoordinateFrame, SkyCoord
 
+from .lending import with_attributes_of
 from .names import frame_from_name, read_name
+from .planning import centre_of
 
 
-def as_frame(frame: Any) -> BaseCoordinateFrame:
-    """Return a frame from itself, its class, its name, or a SkyCoord in it."""
+def as_frame(frame: Any, beside: BaseCoordinateFrame | None = None) -> BaseCoordinateFrame:
+    """Return a frame from itself, its class, its name, or a SkyCoord in it.
+
+    A name of axes with no origin, as ECLIPJ2000 is, takes the centre of the frame `beside` it.
+    """
     found = frame
     if isinstance(frame, str):
         meaning = read_name(frame)
@@ -16,7 +21,9 @@ def as_frame(frame: Any) -> BaseCoordinateFrame:
             raise ValueError(f"{frame} needs the epoch of its axes: give a frame with axes_epoch")
         # A stated None keeps a frame of date from being lent an epoch.
         of_date = {"axes_epoch": None} if meaning.axes_of == "date" else {}
-        found = meaning.frame(**meaning.attributes, **of_date)
+        keeps_centre = beside is not None and "ref_axes" in meaning.attributes
+        centre = {"center_body": centre_of(beside)} if keeps_centre else {}
+        found = meaning.frame(**meaning.attributes, **of_date, **centre)
     if isinstance(found, SkyCoord):
         found = found.frame
     if isinstance(found, type) and issubclass(found, BaseCoordinateFrame):
@@ -26,8 +33,16 @@ def as_frame(frame: Any) -> BaseCoordinateFrame:
     return found
 
 
-def axes_of(frame: Any) -> BaseCoordinateFrame:
-    """Do as `as_frame`, for a rotation: the name of a realisation gives the ITRS and a warning."""
-    if isinstance(frame, str) and read_name(frame).attributes:
-        frame = frame_from_name(frame)
-    return as_frame(frame)
+def ends_of_rotation(
+    from_frame: Any, to_frame: Any
+) -> tuple[BaseCoordinateFrame, BaseCoordinateFrame]:
+    """Return the two frames of a rotation, the second with what the first lends it."""
+    first, second = map(_without_realisation, (from_frame, to_frame))
+    source = as_frame(first, beside=as_frame(second))
+    return source, with_attributes_of(source, as_frame(second, beside=source))
+
+
+def _without_realisation(frame: Any) -> Any:
+    """Return the ITRS and a warning for the name of a realisation, which is more than a turn."""
+    is_realisation = isinstance(frame, str) and "itrf" in read_name(frame).attributes
+    return frame_from_name(frame) if is_realisation else frame

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import astropy.coordinates as ac
-import astropy.units as u
 import numpy as np
 
 from hiltonframes.engine.chains import chain_of
-from hiltonframes.engine.origins import BARYCENTRE, GEOCENTRE, Origin, Traveller
-from hiltonframes.engine.paths import Path
-from hiltonframes.engine.places import InSpace
+from hiltonframes.engine.origins import BARYCENTRE, GEOCENTRE, Origin
+from hiltonframes.engine.paths import Path, forward
+from hiltonframes.engine.turns import GivenTurn
 from hiltonframes.eop import EOP
 from hiltonframes.models.registry import MODELS
 from hiltonframes.numerics.vectors import Vector
@@ -32,10 +31,7 @@ class Gateway:
 def _gcrs_observer(frame: ac.GCRS, settings: Settings) -> Origin:
     if frame.is_frame_attr_default("obsgeoloc") and frame.is_frame_attr_default("obsgeovel"):
         return GEOCENTRE
-    position = Vector(*map(settings.plain, frame.obsgeoloc.xyz.to_value(u.m)))
-    velocity = Vector(*map(settings.plain, frame.obsgeovel.xyz.to_value(u.m / u.s)))
-    elsewhere = any(map(np.any, position.numbers() + velocity.numbers()))
-    return Traveller(InSpace(position, velocity)) if elsewhere else GEOCENTRE
+    return settings.origin_in_space(frame.obsgeoloc, frame.obsgeovel)
 
 
 def _at_location(frame: ac.BaseCoordinateFrame, settings: Settings) -> Origin:
@@ -73,3 +69,20 @@ HELIOCENTRIC = (
     ac.HeliocentricEclipticIAU76,
 )
 HELIOCENTRIC_COST = 101.4375
+
+
+def has_fixed_axes(frame: ac.BaseCoordinateFrame) -> bool:
+    """Return whether a frame is the ICRS on other axes that stand still, as Galactic is."""
+    if "obstime" in frame.frame_attributes:
+        return False
+    way = ac.frame_transform_graph.get_transform(ac.ICRS, type(frame))
+    turns = ac.StaticMatrixTransform | ac.DynamicMatrixTransform
+    return way is not None and all(isinstance(edge, turns) for edge in way.transforms)
+
+
+def fixed_axes_of(frame: ac.BaseCoordinateFrame, settings: Settings) -> Path:
+    """Return the turn to such a frame, from what astropy makes of the three axes of the ICRS."""
+    frame = frame.replicate_without_data()
+    axes = ac.CartesianRepresentation(np.eye(3).reshape(3, 3, *[1] * frame.ndim))
+    matrix = ac.ICRS(axes).transform_to(frame).cartesian.xyz.value
+    return forward(GivenTurn(tuple(Vector(*map(settings.plain, row)) for row in matrix)))

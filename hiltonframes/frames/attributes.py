@@ -1,4 +1,4 @@
-"""Frame attributes. Each holds a short canonical string or a flag, which any table can store.
+"""Frame attributes. Each holds a canonical string, a flag or a vector, which any table can store.
 
 Every default is None: any other would stick to a SkyCoord after a round trip.
 """
@@ -7,15 +7,17 @@ import re
 from typing import Any
 
 import numpy as np
-from astropy.coordinates import Attribute
+from astropy.coordinates import Attribute, CartesianRepresentationAttribute
 
 from hiltonframes.eop import EOP
 from hiltonframes.models import itrf
 from hiltonframes.models.registry import MODELS, AnyModel
 
 from .bias import FrameBias
+from .centres import centre_named
 
 _MODELS_BY_LOWER_NAME = {name.lower(): model for name, model in MODELS.items()}
+_AXES_BY_LOWER_NAME = {name.lower(): name for name in ("ICRF", "EME2000", "ECLIPJ2000", "ecliptic")}
 
 
 def model_named(pn_model: str | int | None) -> AnyModel:
@@ -86,6 +88,27 @@ class RealisationAttribute(_CanonicalAttribute):
         return realisation_named(value)
 
 
+class CentreAttribute(_CanonicalAttribute):
+    """The ``center_body`` attribute."""
+
+    def canonical(self, value: Any) -> str:
+        """Return the centre's name."""
+        return centre_named(value)
+
+
+class AxesAttribute(_CanonicalAttribute):
+    """The ``ref_axes`` attribute."""
+
+    def canonical(self, value: Any) -> str:
+        """Return the name of the axes."""
+        text = str(value).strip()[:100]
+        if (name := _AXES_BY_LOWER_NAME.get(text.lower())) is not None:
+            return name
+        names = ", ".join(f'"{name}"' for name in _AXES_BY_LOWER_NAME.values())
+        hint = ' SPICE means "ICRF" by it, and STK "EME2000".' * (text.upper() == "J2000")
+        raise ValueError(f"{text!r} names no fixed axes: ref_axes accepts {names}.{hint}")
+
+
 class FlagAttribute(_CanonicalAttribute):
     """An attribute that is True or False."""
 
@@ -94,3 +117,11 @@ class FlagAttribute(_CanonicalAttribute):
         if not isinstance(value, bool | np.bool_):
             raise ValueError(f"{self.name} must be True or False, not {value!r}")
         return bool(value)
+
+
+class VectorAttribute(CartesianRepresentationAttribute):  # type: ignore[misc]
+    """A vector such as astropy's ``obsgeoloc``, but one that may be unset."""
+
+    def convert_input(self, value: Any) -> Any:
+        """Return the vector, and whether it had to be converted."""
+        return (None, False) if value is None else super().convert_input(value)

@@ -9,6 +9,7 @@ from astropy.time import Time
 from hiltonframes.engine.origins import BARYCENTRE, Origin
 from hiltonframes.engine.paths import Path
 from hiltonframes.eop.timescales import unbroadcast
+from hiltonframes.models.centres import SOLAR_SYSTEM_BARYCENTRE
 from hiltonframes.text.summaries import is_geocentre, listing
 
 from .graph import connect
@@ -47,6 +48,9 @@ class Frame(BaseCoordinateFrame):  # type: ignore[misc]
         "itrf": "ITRF2020",
         "location": GEOCENTRE,
         "diurnal_aberration": True,
+        "center_body": SOLAR_SYSTEM_BARYCENTRE,
+        "ref_axes": "ICRF",
+        "equinox": Time("J2000"),
     }
 
     def __init_subclass__(cls, **kwargs: Any) -> None:

@@ -9,9 +9,10 @@ from typing import Any
 import astropy.units as u
 
 from hiltonframes.engine.paths import Path, forward
-from hiltonframes.engine.turns import Bias
+from hiltonframes.engine.turns import Bias, ToEcliptic
 from hiltonframes.eop import notation
 from hiltonframes.models import bias as model
+from hiltonframes.models.precession import PRECESSION_2006
 from hiltonframes.numerics.dual import Array
 from hiltonframes.numerics.rotations import Rotation
 
@@ -208,6 +209,13 @@ class FrameBias:
 def to_j2000(frame_bias: str | None) -> Path:
     """Return the path from the axes of the ICRS to those of a dynamical J2000."""
     return forward(bias_step(FrameBias.parse(frame_bias)))
+
+
+def to_ecliptic(frame_bias: str | None) -> Path:
+    """Return the path from the axes of the ICRS to the ecliptic of a dynamical J2000."""
+    variant = _BY_NAME.get(str(FrameBias.parse(frame_bias)), _CONVENTIONAL)
+    excess = model.ROTATING_OBLIQUITY_EXCESS if variant.equinox == "rotating" else 0.0
+    return to_j2000(frame_bias) + forward(ToEcliptic(PRECESSION_2006.epsilon_a(0.0) + excess))
 
 
 @lru_cache(maxsize=256)

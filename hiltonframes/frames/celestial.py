@@ -45,6 +45,41 @@ class J2000Dynamical(BaseRADecFrame, Frame):  # type: ignore[misc]
         return to_j2000(self.frame_bias)
 
 
+class MeanPlace(BaseRADecFrame, Frame):  # type: ignore[misc]
+    """The almanacs' mean place of a star: a mean equator and equinox, at the barycentre.
+
+    It is `J2000Dynamical`, precessed to `equinox`. It has no nutation, parallax or aberration.
+    Proper motion is not applied: for that, start from the stage ``bcrs`` of `observe`.
+
+    Parameters
+    ----------
+    equinox : `~astropy.time.Time`, optional
+        The date of the equator and the equinox, such as "J2024.5". The default is J2000.0.
+    frame_bias : int, str or `FrameBias`, optional
+        The J2000 from which the precession starts, as for `J2000Dynamical`.
+    pn_model : str, optional
+        The theory of precession, as for `MeanOfDate`. Its own frame bias is not used.
+
+    Examples
+    --------
+    >>> import hiltonframes as hf
+    >>> from astropy.coordinates import SkyCoord
+    >>> vega = SkyCoord(279.23473479, 38.78368896, unit="deg")
+    >>> print(vega.transform_to(hf.MeanPlace(equinox="J2024.5")).to_string(precision=8))
+    279.44046311 38.80582115
+    """
+
+    _barycentric = True
+
+    equinox = TimeAttribute()
+    frame_bias = FrameBiasAttribute()
+    pn_model = ModelAttribute()
+
+    def _path(self, settings: Settings) -> Path:
+        bias, precession = to_j2000(self.frame_bias), settings.chain.precession()
+        return bias if self.equinox is None else bias + settings.frozen(precession, self.equinox)
+
+
 class EME2000(BaseRADecFrame, Frame):  # type: ignore[misc]
     """The mean equator and equinox of J2000.0, at the geocentre.
 
@@ -77,6 +112,7 @@ class MeanOfDate(BaseRADecFrame, Frame):  # type: ignore[misc]
     """The mean equator and equinox of date, at the geocentre.
 
     It has the model's own frame bias and its precession, but no nutation and no observed offsets.
+    Its directions include aberration: a star's mean place in an almanac is `MeanPlace`.
 
     Parameters
     ----------

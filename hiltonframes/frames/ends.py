@@ -7,11 +7,11 @@ from astropy.coordinates import BaseCoordinateFrame
 from astropy.time import Time
 
 from hiltonframes.engine.chains import Chain
-from hiltonframes.engine.origins import GEOCENTRE, Origin
+from hiltonframes.engine.origins import BARYCENTRE, GEOCENTRE, Centre, Origin
 from hiltonframes.engine.paths import Leg, Path, between
 from hiltonframes.numerics.dual import Array
 
-from .astropy_frames import GATEWAYS
+from .astropy_frames import GATEWAYS, fixed_axes_of
 from .memo import Memo, frame_key
 from .settings import Settings, chain_chosen_by, converted
 
@@ -33,6 +33,15 @@ class End:
         if by_geocentre and (onward := self.origin.from_geocentre()) is not None:
             return between((), GEOCENTRE.from_barycentre() + onward + self.axes)
         return self._directly
+
+    def without_light(self) -> Path:
+        """Return the geometric path from the ICRS."""
+        return between((), self.origin.without_light() + self.axes)
+
+    @property
+    def is_geometric(self) -> bool:
+        """Whether no light is followed to this end, or from it."""
+        return isinstance(self.origin, Centre)
 
     @cached_property
     def _directly(self) -> Path:
@@ -62,10 +71,12 @@ def end_of(frame: BaseCoordinateFrame, other: BaseCoordinateFrame) -> End:
 
     def compute() -> End:
         settings = Settings(chooser)
-        if gateway is None:
+        if gateway is not None:
+            origin, axes = gateway.origin(frame, settings), gateway.path(settings)
+        elif "_path" in vars(type(frame)):
             origin, axes = frame._origin(settings), frame._path(settings)
         else:
-            origin, axes = gateway.origin(frame, settings), gateway.path(settings)
+            origin, axes = BARYCENTRE, fixed_axes_of(frame, settings)
         return End(settings.chain, origin, axes, tuple(settings.masks), shared=key is not None)
 
     return _ends.get(key, compute)

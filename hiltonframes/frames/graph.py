@@ -1,7 +1,9 @@
 """The edges of astropy's transform graph. One function serves them all."""
 
 from astropy.coordinates import (
+    FK4,
     GCRS,
+    HCRS,
     ICRS,
     BaseCoordinateFrame,
     CartesianRepresentation,
@@ -19,14 +21,18 @@ from hiltonframes.numerics.rotations import as_matrices
 from .astropy_frames import ENTRANCE_COST, ENTRANCES, GATEWAYS, HELIOCENTRIC, HELIOCENTRIC_COST
 from .lending import warn_if_unasked
 from .mistakes import (
+    warn_if_centre_is_forgotten,
     warn_if_earth_centred,
     warn_if_site_has_no_time,
     warn_if_time_changes,
     warn_if_time_changes_later,
 )
-from .planning import has_path, is_barycentric, plan, stated_time
+from .planning import has_path, is_barycentric, is_geometric, plan, stated_time
 
 _ASTROPYS_DEFAULT_TIME = GCRS().obstime
+_FK4S_DEFAULT_EQUINOX = FK4().equinox
+# So high that no route between two other frames passes through `Geometric`, and loses its light.
+_GEOMETRIC_COST = 101
 #: Our frame classes.
 connected: list[type[BaseCoordinateFrame]] = []
 
@@ -93,7 +99,9 @@ def transform(coordinate: BaseCoordinateFrame, target: BaseCoordinateFrame) -> B
     target = _as_given(coordinate, target)
     warn_if_unasked(target)
     route = plan(coordinate, target)
-    if is_barycentric(coordinate) and not is_barycentric(target):
+    if route.geometric:
+        warn_if_centre_is_forgotten(coordinate, target, route.legs[0].time)
+    elif is_barycentric(coordinate) and not is_barycentric(target):
         warn_if_earth_centred(coordinate, route.legs[0].time)
     if len(route.legs) > 1:
         warn_if_time_changes(coordinate, target, coordinate.data)
@@ -131,9 +139,12 @@ def connect(frame: type[BaseCoordinateFrame]) -> None:
         for others, cost in ((ENTRANCES, ENTRANCE_COST), (HELIOCENTRIC, HELIOCENTRIC_COST)):
             for other in others:
                 FunctionTransform(from_elsewhere, other, frame, cost, frame_transform_graph)
+    if is_geometric(frame):
+        # astropy would go by its edge from the GCRS, which takes out an aberration.
+        FunctionTransform(_to_sun, frame, HCRS, GATEWAYS[ICRS].cost, frame_transform_graph)
     for other in connected:
-        alike = is_barycentric(frame) == is_barycentric(other)
-        _join(frame, other, 1 if alike else GATEWAYS[ICRS].cost)
+        cost = 1 if is_barycentric(frame) == is_barycentric(other) else GATEWAYS[ICRS].cost
+        _join(frame, other, _GEOMETRIC_COST if is_geometric(frame) or is_geometric(other) else cost)
 
 
 class _RotationEdge(DynamicMatrixTransform):  # type: ignore[misc]
@@ -166,11 +177,17 @@ def _through_icrs(
     return transform(coordinate, ICRS()).transform_to(target)
 
 
+def _to_sun(coordinate: BaseCoordinateFrame, target: BaseCoordinateFrame) -> BaseCoordinateFrame:
+    return transform(coordinate, ICRS()).transform_to(target)
+
+
 def _as_given(source: BaseCoordinateFrame, target: BaseCoordinateFrame) -> BaseCoordinateFrame:
-    """Return the target without a default obstime that the graph wrote into it as if stated.
+    """Return the target without a default time that the graph wrote into it as if stated.
 
     That is the target's own or else the source's, and only its identity gives it away.
     """
+    if "equinox" in target.frame_attributes and target.equinox is _FK4S_DEFAULT_EQUINOX:
+        return target.replicate_without_data(equinox=None)
     time = getattr(target, "obstime", None)
     lent = stated_time(source) is None and time is getattr(source, "obstime", None)
     by_default = time is not None and (lent or time is _ASTROPYS_DEFAULT_TIME)

@@ -21,6 +21,7 @@ from hiltonframes.eop.errors import warn_caller
 from hiltonframes.text.typed import as_site, as_time, is_observer
 
 from .callers import other_keywords_of_skycoord
+from .sites import warn_if_not_a_site
 
 #: As the ``location`` of a target, it keeps a SkyCoord from lending its own site. The result then
 #: has no location. It is astropy's own default, which thus never sticks to a result either.
@@ -38,14 +39,18 @@ _MEANT = {
     "observer": "location",
     "humidity": "relative_humidity",
     "wavelength": "obswl",
+    "center": "center_body",
+    "centre": "center_body",
+    "body": "center_body",
+    "axes": "ref_axes",
 }
 _ONLY_J2000 = (
-    "frame_bias chooses the variant of J2000Dynamical, EME2000 and TopocentricEME2000. The frames "
-    "of date have the bias of their pn_model."
+    "frame_bias chooses the variant of J2000Dynamical, EME2000, TopocentricEME2000, MeanPlace and "
+    "Geometric. The frames of date have the bias of their pn_model."
 )
 _EQUINOX_OF_DATE = (
     "The equator and equinox of MeanOfDate, TrueOfDate and TEME are those of their obstime. To "
-    "hold them at another date, give axes_epoch."
+    "hold them at another date, give axes_epoch. A star's mean place is MeanPlace(equinox=...)."
 )
 
 
@@ -61,6 +66,7 @@ def accepted(attributes: Mapping[str, Any], kwargs: dict[str, Any]) -> dict[str,
     for name, value in kwargs.items():
         if isinstance(attributes.get(name), EarthLocationAttribute):
             kwargs[name] = as_site(value, name)
+            warn_if_not_a_site(value)
         elif isinstance(attributes.get(name), TimeAttribute) and isinstance(value, str):
             try:
                 kwargs[name] = as_time(value)
@@ -93,7 +99,9 @@ def check_skycoord(frame: BaseCoordinateFrame) -> None:
     # A SkyCoord takes an equinox in any frame, and keeps it for a later transform to the FK5.
     equinox, attributes = given.get("equinox"), frame.frame_attributes
     another_than_j2000 = "frame_bias" in attributes and not str(equinox).startswith("J2000")
-    if equinox is not None and ("axes_epoch" in attributes or another_than_j2000):
+    if equinox is None or "equinox" in attributes:
+        return
+    if "axes_epoch" in attributes or another_than_j2000:
         ignored = f"equinox={equinox} has no effect on {type(frame).__name__}"
         warn_caller(AstropyUserWarning(f"{ignored}. {advice_for('equinox', attributes)}"))
 
@@ -108,7 +116,8 @@ def weather_from(site: Any, given: dict[str, Any]) -> dict[str, Any]:
 
 def advice_for(name: str, attributes: Collection[str]) -> str | None:
     """Say what to pass in place of a keyword that people try, or return None for any other."""
-    meant = "equinox" if name == "epoch" and "axes_epoch" in attributes else _MEANT.get(name, name)
+    of_axes = name == "epoch" and ("axes_epoch" in attributes or "equinox" in attributes)
+    meant = "equinox" if of_axes else _MEANT.get(name, name)
     if meant in attributes:
         return f"Use {meant}."
     if meant == "frame_bias":
@@ -116,6 +125,8 @@ def advice_for(name: str, attributes: Collection[str]) -> str | None:
     if meant == "equinox":
         fixed = "Its equinox is always J2000.0. " * ("frame_bias" in attributes)
         return fixed + _EQUINOX_OF_DATE
+    if meant == "center_body":
+        return "Its origin is fixed. For a state about any centre, use Geometric(center_body=...)."
     if meant == "location":
         return (
             "Its origin is fixed. AltAz, HADec, TrueOfDate, CIRS and TopocentricEME2000 take a "

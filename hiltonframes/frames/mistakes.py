@@ -26,13 +26,25 @@ from hiltonframes.models.constants import DAY, J2000_JD
 from hiltonframes.text.summaries import summary
 
 from .callers import current_request
-from .planning import is_j2000, seconds_between, stated_time
+from .planning import (
+    centre_of,
+    is_barycentric,
+    is_geometric,
+    is_j2000,
+    seconds_between,
+    stated_time,
+)
 
 _SUSPECT = 1e8  # In metres.
 # In metres. The ephemerides agree on the Sun, and light time moves it, by far less.
 _SAME_AS_THE_SUN = 1e6
 # More than a Julian date in one float is rounded by.
 _ROUNDED_SECONDS = 1e-4
+_AT_THE_EARTH = {
+    "icrs": "GCRS (GCRF)",
+    "geometric": 'Geometric(center_body="earth")',
+    "meanplace": "MeanOfDate",
+}
 
 
 def warn_if_earth_centred(
@@ -54,7 +66,7 @@ def warn_if_earth_centred(
     from_sun = np.sqrt(sum((nan_where_masked(a) - b) ** 2 for a, b in zip(xyz, sun, strict=True)))
     if np.any(suspect.any(axis=-1) & (from_sun > _SAME_AS_THE_SUN)):
         name = given_in or coordinate.name
-        instead = "GCRS (GCRF)" if name == "icrs" else "EME2000"
+        instead = _AT_THE_EARTH.get(name, "EME2000")
         warn_caller(
             AstropyUserWarning(
                 f"A position in {name} is within 100,000 km of the solar "
@@ -62,6 +74,15 @@ def warn_if_earth_centred(
                 f"Earth's centre, as a satellite's is, give it in {instead}."
             )
         )
+
+
+def warn_if_centre_is_forgotten(
+    source: BaseCoordinateFrame, target: BaseCoordinateFrame, time: Time | None
+) -> None:
+    """Do the same on a geometric route to the Earth, unless the barycentre was chosen by name."""
+    by_default = source.center_body is None if is_geometric(source) else is_barycentric(source)
+    if by_default and centre_of(target) == "earth":
+        warn_if_earth_centred(source, time)
 
 
 def warn_if_site_has_no_time(source: BaseCoordinateFrame, target: BaseCoordinateFrame) -> None:

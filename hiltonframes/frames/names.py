@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from typing import Literal, TypeAlias
+from typing import Literal
 
 import astropy.coordinates as ac
 from astropy.coordinates import BaseCoordinateFrame, frame_transform_graph
@@ -12,12 +12,14 @@ from astropy.utils.exceptions import AstropyUserWarning
 
 from hiltonframes.eop.errors import warn_caller
 from hiltonframes.models import itrf
+from hiltonframes.models.centres import SOLAR_SYSTEM_BARYCENTRE
 
+from .astropy_frames import HELIOCENTRIC
 from .attributes import realisation_named
-from .celestial import CIRS, EME2000, TEME, J2000Dynamical, MeanOfDate, TrueOfDate
+from .celestial import CIRS, EME2000, TEME, J2000Dynamical, MeanOfDate, MeanPlace, TrueOfDate
+from .centres import ccsds_name, centre_named
+from .geometric import AXES_OF, Geometric
 from .terrestrial import ITRS, TIRS
-
-Centre: TypeAlias = Literal["EARTH", "SOLAR SYSTEM BARYCENTER"]
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ _NAMES = {
         ("EME2000 J2000A", NamedFrame(EME2000)),
         ("GCRF", NamedFrame(ac.GCRS)),
         ("ICRF", NamedFrame(ac.ICRS)),
+        ("ECLIPJ2000", NamedFrame(Geometric, {"ref_axes": "ECLIPJ2000"})),
         ("MOD", NamedFrame(MeanOfDate)),
         ("MOD_EARTH", NamedFrame(MeanOfDate, axes_of="date")),
         ("MOE MOE_EARTH MEAN_OF_EPOCH", NamedFrame(MeanOfDate, axes_of="epoch")),
@@ -56,22 +59,20 @@ _NAMES = {
 # The IGS aligns each of its frames, and their updates IGb and IGc, to the ITRF of that year.
 _REALISATION = re.compile(r"ITRF([0-9]{2}|(?:19|20)[0-9]{2})|IG[SBC](97|00|05|08|14|20)")
 _CELESTIAL_REALISATION = re.compile(r"([IG]CRF)[1-3]")
-_CENTRES: dict[str, Centre] = {
-    "EARTH": "EARTH",
-    "SOLARSYSTEMBARYCENTER": "SOLAR SYSTEM BARYCENTER",
-    "SOLARSYSTEMBARYCENTRE": "SOLAR SYSTEM BARYCENTER",
-    "SSB": "SOLAR SYSTEM BARYCENTER",
+# Names of axes alone, which a centre may move. About any other centre they give `Geometric`.
+_MOVED = {
+    ac.ICRS: {"earth": ac.GCRS, SOLAR_SYSTEM_BARYCENTRE: ac.ICRS},
+    EME2000: {"earth": EME2000, SOLAR_SYSTEM_BARYCENTRE: J2000Dynamical},
 }
-# Names of axes alone, which a centre may move.
-_MOVED = {("EARTH", ac.ICRS): ac.GCRS, ("SOLAR SYSTEM BARYCENTER", EME2000): J2000Dynamical}
 _BARYCENTRIC = (
     ac.ICRS, ac.FK5, ac.FK4, ac.FK4NoETerms, ac.Galactic, ac.BarycentricMeanEcliptic,
-    ac.BarycentricTrueEcliptic, J2000Dynamical,
+    ac.BarycentricTrueEcliptic, J2000Dynamical, MeanPlace,
 )  # fmt: skip
 _GEOCENTRIC = (
     ac.GCRS, ac.CIRS, ac.TETE, ac.TEME, ac.ITRS, ac.PrecessedGeocentric, ac.GeocentricMeanEcliptic,
     ac.GeocentricTrueEcliptic, EME2000, MeanOfDate, TrueOfDate, TEME, CIRS, TIRS, ITRS,
 )  # fmt: skip
+_ABOUT = {"earth": _GEOCENTRIC, SOLAR_SYSTEM_BARYCENTRE: _BARYCENTRIC, "sun": HELIOCENTRIC}
 _J2000 = (
     '"J2000" is ambiguous. Name the one you mean: "icrs" or "gcrs" for ICRS axes, as in SPICE; '
     '"j2000dynamical" or "eme2000" for the mean equator and equinox of J2000.0, 23 mas from '
@@ -91,14 +92,15 @@ def frame_from_name(name: str, center: str | None = None) -> type[BaseCoordinate
         letter case are free, but for one name: "CIRS" is CCSDS's and gives `CIRS`, and "cirs" is
         astropy's own.
     center : str, optional
-        The origin, as in a message's CENTER_NAME: "EARTH" or "SOLAR SYSTEM BARYCENTER". The Earth
-        makes ICRF the GCRS, and the barycentre makes EME2000 `J2000Dynamical`.
+        The origin, as in a message's CENTER_NAME. "EARTH" makes ICRF the GCRS, and "SOLAR SYSTEM
+        BARYCENTER" makes EME2000 `J2000Dynamical`. Any other centre makes both `Geometric`.
 
     Returns
     -------
     type
         A class holds no attributes. Give it ``axes_epoch`` for a frame "of epoch", ``itrf`` for a
-        realisation, and ``pn_model="1980"`` for data from STK or GMAT.
+        realisation, ``ref_axes`` and ``center_body`` for `Geometric`, and ``pn_model="1980"`` for
+        data from STK or GMAT.
 
     Raises
     ------
@@ -109,8 +111,8 @@ def frame_from_name(name: str, center: str | None = None) -> type[BaseCoordinate
     Warns
     -----
     `~astropy.utils.exceptions.AstropyUserWarning`
-        For a name that says more than a class can hold: a frame "of epoch", or a realisation other
-        than ITRF2020. The warning names the attribute to give.
+        For a name that says more than a class can hold: a frame "of epoch", a realisation other
+        than ITRF2020, or the axes or the centre of `Geometric`. The warning names what to give.
 
     Examples
     --------
@@ -128,6 +130,16 @@ def frame_from_name(name: str, center: str | None = None) -> type[BaseCoordinate
                 f"{name.strip()} gives the class ITRS, which stands for {itrf.REFERENCE} unless it "
                 f'is given itrf="{realisation}". Realisations differ by up to 0.3 m on the ground. '
                 f'Use ITRS(itrf="{realisation}").'
+            )
+        )
+    if meaning.frame is Geometric and not Geometric(**meaning.attributes).is_equivalent_frame(
+        Geometric()
+    ):
+        keywords = ", ".join(f'{key}="{value}"' for key, value in meaning.attributes.items())
+        warn_caller(
+            AstropyUserWarning(
+                f"{name.strip()} gives the class Geometric, which has the axes of the ICRF and is "
+                f"at the barycentre unless it is told otherwise. Use Geometric({keywords})."
             )
         )
     if meaning.axes_of == "epoch":
@@ -148,24 +160,20 @@ def read_name(name: str, center: str | None = None) -> NamedFrame:
     meaning = _meaning(name.strip())
     if center is None:
         return meaning
-    centre = centre_named(center)
-    frame = _MOVED.get((centre, meaning.frame), meaning.frame)
-    if frame not in (_GEOCENTRIC if centre == "EARTH" else _BARYCENTRIC):
-        raise ValueError(f"The frame {name.strip()} cannot have its origin at the {centre}.")
-    return replace(meaning, frame=frame)
-
-
-def centre_named(center: str) -> Centre:
-    """Return CCSDS's spelling of a centre that some frame here has."""
     if not isinstance(center, str):
         raise TypeError(f"a centre's name is a string, not {type(center).__name__}")
-    centre = _CENTRES.get(_key(center))
-    if centre is None:
+    centre, frame = centre_named(center), meaning.frame
+    if frame is Geometric:
+        return replace(meaning, attributes={"center_body": centre, **meaning.attributes})
+    if frame in _MOVED:
+        elsewhere = NamedFrame(Geometric, {"center_body": centre, "ref_axes": AXES_OF[frame]})
+        return NamedFrame(_MOVED[frame][centre]) if centre in _MOVED[frame] else elsewhere
+    if frame not in _ABOUT.get(centre, ()):
         raise ValueError(
-            f"No frame here has its origin at {center.strip()[:100]!r}: the centre must be EARTH "
-            "or SOLAR SYSTEM BARYCENTER."
+            f"The frame {name.strip()} cannot have its origin at the {ccsds_name(centre)}. "
+            "ICRF, EME2000 and ECLIPJ2000 can be about any centre."
         )
-    return centre
+    return meaning
 
 
 def _meaning(name: str) -> NamedFrame:

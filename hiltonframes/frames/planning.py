@@ -20,13 +20,14 @@ from hiltonframes.engine.runner import run
 from hiltonframes.engine.shifts import SiteParallax
 from hiltonframes.eop import EOP
 from hiltonframes.eop.timescales import any_year, usable_times
+from hiltonframes.models.centres import SOLAR_SYSTEM_BARYCENTRE
 from hiltonframes.models.constants import DAY, J2000_JD
 from hiltonframes.models.registry import MODELS
 from hiltonframes.numerics.blocks import Block
 from hiltonframes.numerics.dual import Array, Plain, extremes
 from hiltonframes.numerics.vectors import Vector
 
-from .astropy_frames import GATEWAYS
+from .astropy_frames import ENTRANCES, GATEWAYS, HELIOCENTRIC
 from .ends import End, end_of
 from .memo import Memo
 
@@ -51,6 +52,26 @@ def has_path(frame: BaseCoordinateFrame) -> bool:
 def is_barycentric(frame: BaseCoordinateFrame | type[BaseCoordinateFrame]) -> bool:
     """Return whether a frame that has a path, or its class, is at the barycentre."""
     return frame.name == "icrs" or getattr(frame, "_barycentric", False)
+
+
+def is_geometric(frame: BaseCoordinateFrame | type[BaseCoordinateFrame]) -> bool:
+    """Return whether a frame, or its class, has a centre of its own choice and follows no light."""
+    return "center_body" in frame.frame_attributes
+
+
+def is_earth_centred(frame: BaseCoordinateFrame) -> bool:
+    """Return whether a frame holds what is seen from the Earth: from its centre, or near it."""
+    at_earth = has_path(frame) and not (is_barycentric(frame) or is_geometric(frame))
+    return at_earth or type(frame) in ENTRANCES
+
+
+def centre_of(frame: BaseCoordinateFrame) -> str:
+    """Return the ``center_body`` at a frame's origin. That of a site is the Earth."""
+    if is_geometric(frame):
+        return str(frame.center_body or SOLAR_SYSTEM_BARYCENTRE)
+    if type(frame) in HELIOCENTRIC:
+        return "sun"
+    return "earth" if is_earth_centred(frame) else SOLAR_SYSTEM_BARYCENTRE
 
 
 def stated_time(frame: BaseCoordinateFrame) -> Time | None:
@@ -114,18 +135,20 @@ def plan(
 
     start, end = end_of(source, target), end_of(target, source)
     route.masks += start.masks + end.masks
+    route.geometric = start.is_geometric or end.is_geometric
     if start_time is None or end_time is None or same_times(start_time, end_time, start.chain.eop):
         in_ut1 = end_time is not None and end_time.scale == "ut1"  # That is taken as it stands.
         time = end_time if start_time is None or in_ut1 else start_time
         chooser = end if "eop" in target.frame_attributes else start
         route.legs = [timed(chooser, _leg(start, end, time, axes_only), time)]
+        return route
+    if route.geometric:
+        back, on = start.without_light(), end.without_light()
     else:
         # A near source goes by the geocentre, so that times a hair apart give what equal ones do.
-        geometric = source.has_data and bool(np.any(distances_of(source.data) < NEAR))
-        route.legs = [
-            timed(start, Leg(reverse(start.from_barycentre(by_geocentre=geometric))), start_time),
-            timed(end, Leg(end.from_barycentre(by_geocentre=geometric)), end_time),
-        ]
+        near = source.has_data and bool(np.any(distances_of(source.data) < NEAR))
+        back, on = (each.from_barycentre(by_geocentre=near) for each in (start, end))
+    route.legs = [timed(start, Leg(reverse(back)), start_time), timed(end, Leg(on), end_time)]
     return route
 
 

@@ -4,15 +4,16 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import BaseCoordinateFrame, EarthLocation
+from astropy.coordinates import BaseCoordinateFrame, CartesianRepresentation, EarthLocation
 from astropy.time import Time
 from astropy.utils.masked import get_data_and_mask
 
 from hiltonframes.engine.chains import Chain, chain_of, models_in
 from hiltonframes.engine.epoch import instants_within
 from hiltonframes.engine.masks import refuse_samples
-from hiltonframes.engine.origins import GEOCENTRE, Origin, Site
+from hiltonframes.engine.origins import GEOCENTRE, Origin, Site, Traveller
 from hiltonframes.engine.paths import Path, forward
+from hiltonframes.engine.places import InSpace
 from hiltonframes.engine.steps import Frozen, Turn
 from hiltonframes.eop import EOP
 from hiltonframes.eop.timescales import Instants, unbroadcast, usable_times
@@ -41,6 +42,17 @@ class Settings:
             return GEOCENTRE
         aberration = getattr(self.chooser, "diurnal_aberration", None) is not False
         return Site(site, self.chain, aberration)
+
+    def origin_in_space(
+        self, position: CartesianRepresentation, velocity: CartesianRepresentation
+    ) -> Origin:
+        """Return the observer with a state in the GCRS, or the geocentre if that is all zeros."""
+        place = InSpace(
+            Vector(*map(self.plain, position.xyz.to_value(u.m))),
+            Vector(*map(self.plain, velocity.xyz.to_value(u.m / u.s))),
+        )
+        numbers = place.given_position.numbers() + place.given_velocity.numbers()
+        return Traveller(place) if any(map(np.any, numbers)) or not position.size else GEOCENTRE
 
     def frozen(self, path: Path, axes_epoch: Time | None) -> Path:
         """Return a path of turns as it stands at `axes_epoch`, or unchanged without one."""

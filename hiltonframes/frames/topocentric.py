@@ -1,14 +1,23 @@
-"""The axes of J2000.0, at a site."""
+"""Equatorial axes at an observer: those of J2000.0 at a site, and those of date in orbit."""
 
+import astropy.units as u
 from astropy.coordinates import (
     BaseRADecFrame,
+    ConvertError,
     EarthLocationAttribute,
     TimeAttribute,
 )
 
+from hiltonframes.engine.origins import Origin
 from hiltonframes.engine.paths import Path
 
-from .attributes import EOPAttribute, FlagAttribute, FrameBiasAttribute, ModelAttribute
+from .attributes import (
+    EOPAttribute,
+    FlagAttribute,
+    FrameBiasAttribute,
+    ModelAttribute,
+    VectorAttribute,
+)
 from .base import Frame
 from .bias import to_j2000
 from .settings import Settings
@@ -56,3 +65,25 @@ class TopocentricEME2000(BaseRADecFrame, Frame):  # type: ignore[misc]
 
     def _path(self, settings: Settings) -> Path:
         return to_j2000(self.frame_bias)
+
+
+class TrueOfDateInOrbit(BaseRADecFrame, Frame):  # type: ignore[misc]
+    """The axes of `TrueOfDate` at an observer in orbit, with its parallax and its aberration.
+
+    `observe` makes it. ``observer_position`` and ``observer_velocity`` are in the GCRS. They are
+    not attributes of `TrueOfDate`, to which a SkyCoord would lend them beside a ``location``.
+    """
+
+    obstime = TimeAttribute()
+    observer_position = VectorAttribute(unit=u.m)
+    observer_velocity = VectorAttribute(unit=u.m / u.s)
+    pn_model = ModelAttribute()
+    eop = EOPAttribute()
+
+    def _origin(self, settings: Settings) -> Origin:
+        if self.observer_position is None or self.observer_velocity is None:
+            raise ConvertError(f"{self.name} needs an observer_position and an observer_velocity.")
+        return settings.origin_in_space(self.observer_position, self.observer_velocity)
+
+    def _path(self, settings: Settings) -> Path:
+        return settings.chain.to_true_of_date()

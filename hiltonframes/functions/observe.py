@@ -1,118 +1,47 @@
 """`observe`: from a star or a body to each stage of its observed place (Wallace 2006)."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 from typing import Any
 
-import astropy.units as u
 import numpy as np
 from astropy.coordinates import (
     GCRS,
     ICRS,
     BaseCoordinateFrame,
     BaseRepresentation,
+    CartesianRepresentation,
     ConvertError,
     EarthLocation,
     SkyCoord,
     UnitSphericalRepresentation,
 )
-from astropy.table import QTable
 from astropy.time import Time
 
 from hiltonframes.engine import shifts
-from hiltonframes.engine.origins import GEOCENTRE
+from hiltonframes.engine.origins import GEOCENTRE, Traveller
 from hiltonframes.engine.paths import Path, between, forward
 from hiltonframes.engine.stages import Stage, carry_stages
 from hiltonframes.frames.attributes import model_named
-from hiltonframes.frames.base import Frame, attributes_in_words
+from hiltonframes.frames.base import Frame
 from hiltonframes.frames.celestial import CIRS, TrueOfDate
 from hiltonframes.frames.ends import end_of
 from hiltonframes.frames.keywords import advice_for, weather_from
 from hiltonframes.frames.local import WEATHER, AltAz, HADec
-from hiltonframes.frames.planning import is_barycentric
+from hiltonframes.frames.planning import is_earth_centred
+from hiltonframes.frames.topocentric import TrueOfDateInOrbit
 from hiltonframes.models.bodies import DEFLECTORS
 from hiltonframes.models.iau1980 import Model1980
 from hiltonframes.numerics.blocks import broadcast
 from hiltonframes.numerics.dual import Array
-from hiltonframes.text.summaries import listing
 from hiltonframes.text.typed import as_site, as_time
 
+from .observation import NoHorizonError, Observation
 from .sources import Source, named_body, source_of
+from .states import observer_from
 
 _GEOCENTRIC_CHOICES = ("pn_model", "eop")
 _SITE_CHOICES = ("diurnal_aberration", *WEATHER)
-
-
-@dataclass(frozen=True)
-class Observation:
-    """The stages of an observed place, as `observe` returns them.
-
-    Those of a body in the solar system have velocities, all but `astrometric`. A star's have none.
-    Each stage has its own arrays, so changing one changes neither another nor the source.
-    """
-
-    #: In the ICRS, from the barycentre: where the light that reaches the geocentre left the source.
-    bcrs: SkyCoord
-    #: From the site, or else the geocentre: the ICRS direction of a distant star that it covers.
-    astrometric: SkyCoord
-    #: From the geocentre, with light deflection and annual aberration.
-    gcrs: SkyCoord
-    #: The geocentric apparent place, in `TrueOfDate`.
-    apparent: SkyCoord
-    #: The geocentric intermediate place, in `CIRS`. None for the models of 1980, which have none.
-    cirs: SkyCoord | None
-    #: At the site, without air, in `HADec`. This and the rest are None without a location.
-    hadec: SkyCoord | None = None
-    #: At the site, without air, in `AltAz`.
-    altaz: SkyCoord | None = None
-    #: With refraction, in `AltAz`.
-    observed: SkyCoord | None = None
-    #: Right ascension and declination of date at the site, without air: a mount's "JNow".
-    topocentric: SkyCoord | None = None
-    #: The same with refraction. Its frame, `TrueOfDate`, does not know of the air.
-    observed_radec: SkyCoord | None = None
-
-    def __setstate__(self, state: dict[str, SkyCoord | None]) -> None:
-        # The stages that releases 0.1 and 0.2 pickled share their arrays.
-        vars(self).update({name: s if s is None else s.copy() for name, s in state.items()})
-
-    def __repr__(self) -> str:
-        stages = self._stages()
-        last = stages.get("observed", self.apparent)
-        heading = f"<Observation ({attributes_in_words(last.frame)})"
-        if not last.isscalar:
-            return f"{heading}: shape {last.shape}, with the stages {', '.join(stages)}>"
-        rows = (
-            f"    {name:15}{listing({angle: getattr(stage, angle) for angle in _angles_of(stage)})}"
-            for name, stage in stages.items()
-        )
-        return "\n".join([f"{heading}:", *rows]) + ">"
-
-    def _stages(self) -> dict[str, SkyCoord]:
-        stages = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {name: stage for name, stage in stages.items() if stage is not None}
-
-    def to_table(self) -> QTable:
-        """Return a row for each stage, with the names of its two angles and their values.
-
-        For many stars or times, each cell of ``lon`` and ``lat`` holds an array.
-        """
-        stages = self._stages()
-        names = [_angles_of(stage) for stage in stages.values()]
-        table = QTable({"stage": list(stages), "angles": [", ".join(pair) for pair in names]})
-        for column, which in (("lon", 0), ("lat", 1)):
-            angles = (
-                getattr(s, pair[which]) for s, pair in zip(stages.values(), names, strict=True)
-            )
-            # The samples of a Distribution become a last axis.
-            degrees = [getattr(angle, "distribution", angle).to_value(u.deg) for angle in angles]
-            table[column] = np.stack(np.broadcast_arrays(*degrees, subok=True)) * u.deg
-            table[column].info.format = ".11f"
-        return table
-
-
-def _angles_of(stage: SkyCoord) -> list[str]:
-    return list(stage.representation_component_names)[:2]
 
 
 def observe(
@@ -134,19 +63,22 @@ def observe(
           motion and radial velocity are each optional, and may be masked or NaN in any row. An
           astroplan ``FixedTarget`` is taken too.
         - The name of the Sun, the Moon or a planet, in astropy's active ephemeris.
-        - A body's barycentric position and velocity at the time of observation. As for a name,
-          the light time is applied. A position with no velocity is taken as it stands.
+        - The position and velocity of a body or a craft at the time of observation: in
+          `Geometric`, in a barycentric or heliocentric frame, or for a satellite in an
+          Earth-centred one. As for a name, the light time is applied. A position with no velocity
+          is taken as it stands, but is refused in `Geometric`.
     obstime : `~astropy.time.Time` or str
         The time of observation, or "now". It broadcasts with `coord`: use ``obstime[:, None]`` for
         every star at every time. It also serves a frame of `coord` that needs a time and has none.
-    location : `~astropy.coordinates.EarthLocation`, astroplan ``Observer`` or str, optional
-        The site, as text such as "1W,52N,100" too. An ``Observer`` also gives the weather that is
-        not given here. Without a site, the stages stop at the geocentre.
+    location : `~astropy.coordinates.EarthLocation`, ``Observer``, str or coordinate, optional
+        The site, as text such as "1W,52N,100" too. An astroplan ``Observer`` also gives the
+        weather that is not given here. A coordinate with a position and a velocity, at the time of
+        observation, is an observer in orbit. Without any, the stages stop at the geocentre.
     deflectors : sequence of str, optional
         The bodies whose gravity bends the light, in any order: "sun", and any planets. "earth"
-        acts only at a site.
+        acts only at an observer.
     **frame_attributes
-        ``pn_model`` and ``eop``; with a location also ``diurnal_aberration``, ``pressure``,
+        ``pn_model`` and ``eop``; at a site on the ground also ``diurnal_aberration``, ``pressure``,
         ``temperature``, ``relative_humidity`` and ``obswl``. See `AltAz`.
 
     Returns
@@ -174,14 +106,20 @@ def observe(
     frame_attributes |= weather_from(location, frame_attributes)
     # The results keep these, and must not change when the caller fills an array again.
     obstime, location = _own(as_time(obstime)), _own(as_site(location))
+    choices = {name: frame_attributes.get(name) for name in _GEOCENTRIC_CHOICES}
+    if isinstance(location, SkyCoord | BaseCoordinateFrame):
+        _check_shapes(location, obstime, "the observer")
+        location = observer_from(location, obstime, choices)
+    if in_orbit := isinstance(location, CartesianRepresentation):
+        _refuse_in_orbit(frame_attributes)
     frames = _frames(obstime, location, {name: _own(v) for name, v in frame_attributes.items()})
     if isinstance(coord, str):
-        source = named_body(coord)
+        source = named_body(coord, from_orbit=in_orbit)
     else:
         if not isinstance(coord, SkyCoord):  # An astroplan FixedTarget holds one as `coord`.
             coord = SkyCoord(getattr(coord, "coord", coord), copy=False)
         _check_shapes(coord, obstime)
-        source = source_of(coord, obstime)
+        source = source_of(coord, obstime, choices)
 
     masks = list(source.masks)
     when = end_of(frames["apparent"], frames["apparent"]).timed(obstime, masks)
@@ -201,7 +139,7 @@ def observe(
         else:
             results[name] = SkyCoord(frames[name].realize_frame(data), copy=False)
     for in_air, without_air in (("observed", "altaz"), ("observed_radec", "topocentric")):
-        if without_air in found and in_air not in found:
+        if "altaz" in found and in_air not in found:
             place = frames[without_air].realize_frame(found[without_air].copy())
             results[in_air] = SkyCoord(place, copy=False)
     return Observation(**results)
@@ -214,11 +152,12 @@ def _own(value: Any) -> Any:
 def observed_in(target: BaseCoordinateFrame, coord: SkyCoord, obstime: Time) -> BaseRepresentation:
     """Return a source as `observe` would, in just one frame, whose time if any is `obstime`."""
     _check_shapes(coord, obstime)
-    source = source_of(coord, obstime)
+    choices = {name: getattr(target, name, None) for name in _GEOCENTRIC_CHOICES}
+    source = source_of(coord, obstime, choices)
     # To our own frames at the Earth, one run does it all. The others go on from the ICRS.
-    direct = isinstance(target, Frame) and not is_barycentric(target)
-    choices = {name: getattr(target, name, None) for name in (*_GEOCENTRIC_CHOICES, "location")}
-    frame = target if direct else TrueOfDate(obstime=obstime, **choices)
+    direct = isinstance(target, Frame) and is_earth_centred(target)
+    site = getattr(target, "location", None)
+    frame = target if direct else TrueOfDate(obstime=obstime, location=site, **choices)
     end = end_of(frame, frame)
     masks = [*source.masks, *end.masks]
     path = source.first + source.toward(end.origin) + (end.from_barycentre() if direct else ())
@@ -230,7 +169,9 @@ def observed_in(target: BaseCoordinateFrame, coord: SkyCoord, obstime: Time) -> 
 
 
 def _frames(
-    obstime: Time, location: EarthLocation | None, attributes: dict[str, Any]
+    obstime: Time,
+    location: EarthLocation | CartesianRepresentation | None,
+    attributes: dict[str, Any],
 ) -> dict[str, BaseCoordinateFrame]:
     """Return the frame of each stage after the astrometric one; those in air only with weather."""
     choices = {name: attributes.get(name) for name in _GEOCENTRIC_CHOICES} | {"obstime": obstime}
@@ -240,7 +181,13 @@ def _frames(
     }
     if not isinstance(model_named(attributes.get("pn_model")), Model1980):
         frames["cirs"] = CIRS(**choices)
-    if location is not None:
+    if isinstance(location, CartesianRepresentation):
+        frames["topocentric"] = TrueOfDateInOrbit(
+            observer_position=location.without_differentials(),
+            observer_velocity=location.differentials["s"].to_cartesian(),
+            **choices,
+        )
+    elif location is not None:
         of_date = TrueOfDate(**choices, location=location)
         choices |= {
             "location": location,
@@ -277,15 +224,21 @@ def _stages(
     if "cirs" in frames:
         stages["cirs"] = onward("gcrs", "cirs")
     stages["apparent"] = onward(list(stages)[-1], "apparent")
-    if "hadec" not in frames:
+    if "topocentric" not in frames:
         parallax = forward(shifts.Parallax())
         return stages | {"astrometric": Stage("bcrs", parallax, shapes["gcrs"], masks, True)}
 
-    site = ends["hadec"].origin
-    paths["astrometric"] = site.from_barycentre()[:2]
-    to_site = source.toward(site) + paths["astrometric"]
+    seen = "hadec" if "hadec" in frames else "topocentric"
+    observer = ends[seen].origin
+    paths["astrometric"] = _parallaxes(observer.from_barycentre())
+    path = between((), source.toward(observer) + paths["astrometric"])
+    stages["astrometric"] = Stage("source", path, shapes[seen], own_masks[seen], True)
+    if isinstance(observer, Traveller):
+        whole = source.first_for(observer) + path
+        stages["astrometric"] = replace(stages["astrometric"], after=None, path=whole)
+    if seen == "topocentric":
+        return stages | {seen: onward("astrometric", seen)}
     stages |= {
-        "astrometric": Stage("source", to_site, shapes["hadec"], own_masks["hadec"], True),
         "hadec": onward("astrometric", "hadec"),
         "altaz": onward("hadec", "altaz"),
         "topocentric": onward("hadec", "topocentric"),
@@ -295,6 +248,10 @@ def _stages(
         to_radec = between(paths["altaz"], paths["topocentric"])
         stages["observed_radec"] = replace(in_air, after="observed", path=to_radec)
     return stages
+
+
+def _parallaxes(path: Path) -> Path:
+    return tuple(m for m in path if isinstance(m.step, shifts.Parallax | shifts.SiteParallax))
 
 
 def _unmoved(source: Source, stages: dict[str, Stage]) -> list[str]:
@@ -331,12 +288,12 @@ def _deflectors(given: str | Iterable[str]) -> list[str]:
     return [name for name in DEFLECTORS if name in names]
 
 
-def _check_shapes(coord: SkyCoord, obstime: Time) -> None:
+def _check_shapes(coord: SkyCoord, obstime: Time, name: str = "coord") -> None:
     try:
         np.broadcast_shapes(coord.shape, obstime.shape)
     except ValueError:
         raise ValueError(
-            f"coord has shape {coord.shape} and obstime {obstime.shape}, which do not broadcast. "
+            f"{name} has shape {coord.shape} and obstime {obstime.shape}, which do not broadcast. "
             "For every star at every time, pass obstime[:, None]."
         ) from None
 
@@ -350,3 +307,9 @@ def _check_attributes(attributes: dict[str, Any], location: EarthLocation | None
             raise TypeError(cause.strip())
         if name in _SITE_CHOICES and location is None:
             raise ConvertError(f"{name} applies at a site, so observe needs a location too.")
+
+
+def _refuse_in_orbit(attributes: dict[str, Any]) -> None:
+    for name in _SITE_CHOICES:
+        if attributes.get(name) is not None:
+            raise NoHorizonError(name)

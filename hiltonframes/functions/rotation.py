@@ -18,8 +18,8 @@ from hiltonframes.engine.runner import run
 from hiltonframes.engine.steps import Shift
 from hiltonframes.engine.uncertainty import turn_sigmas
 from hiltonframes.eop.errors import warn_caller
-from hiltonframes.frames.arguments import axes_of
-from hiltonframes.frames.lending import with_attributes_of
+from hiltonframes.frames.arguments import ends_of_rotation
+from hiltonframes.frames.astropy_frames import has_fixed_axes
 from hiltonframes.frames.planning import has_path, path_between, plan, stated_time
 from hiltonframes.numerics.blocks import Block
 from hiltonframes.numerics.dual import Array, Real, rate_of, value_of
@@ -140,9 +140,10 @@ def rotation(from_frame: Any, to_frame: Any) -> FrameRotation:
     Parameters
     ----------
     from_frame, to_frame : frame, frame class, frame name or `~astropy.coordinates.SkyCoord`
-        Frames of this package, or astropy's ICRS, GCRS, CIRS, TETE, TEME or ITRS. As in
-        `~astropy.coordinates.SkyCoord.transform_to`, `to_frame` takes the attributes that it
-        leaves unset from `from_frame`. One obstime serves both.
+        Frames of this package, or astropy's ICRS, GCRS, CIRS, TETE, TEME, ITRS, FK5, Galactic,
+        Supergalactic or a barycentric ecliptic. As in `~astropy.coordinates.SkyCoord.transform_to`,
+        `to_frame` takes the attributes that it leaves unset from `from_frame`. One obstime serves
+        both. The name "ECLIPJ2000" takes the other frame's centre.
 
     Returns
     -------
@@ -167,8 +168,7 @@ def rotation(from_frame: Any, to_frame: Any) -> FrameRotation:
     >>> turn.matrix.shape, turn.state_matrix.shape
     ((2, 3, 3), (2, 6, 6))
     """
-    source = axes_of(from_frame)
-    target = with_attributes_of(source, axes_of(to_frame))
+    source, target = ends_of_rotation(from_frame, to_frame)
     turn = FrameRotation(*rotation_route(source, target))
     turn._between = f" from {source.name} to {target.name}"
     return turn
@@ -179,10 +179,11 @@ def rotation_route(
 ) -> tuple[Route, tuple[int, ...]]:
     """Return the route of turns between two frames and the shape of their times, or refuse."""
     for frame in (source, target):
-        if not has_path(frame):
+        if not (has_path(frame) or has_fixed_axes(frame)):
             raise ConvertError(
                 f"rotation does not know the frame {frame.name}: it takes the frames of "
-                "hiltonframes, and astropy's ICRS, GCRS, CIRS, TETE, TEME and ITRS."
+                "hiltonframes, astropy's GCRS, CIRS, TETE, TEME and ITRS, and those that differ "
+                "from the ICRS by a fixed rotation alone, as FK5 and Galactic do."
             )
     time = stated_time(target)
     if time is not None and "obstime" in source.frame_attributes and stated_time(source) is None:

@@ -28,8 +28,7 @@ from hiltonframes.eop.timescales import (
     pinned_leap_seconds,
     tt_minus_utc,
 )
-from hiltonframes.frames.arguments import axes_of
-from hiltonframes.frames.lending import with_attributes_of
+from hiltonframes.frames.arguments import ends_of_rotation
 from hiltonframes.frames.planning import same_times, stated_time
 from hiltonframes.models.constants import DAY, J2000_JD, MICROARCSEC
 from hiltonframes.numerics.adaptive import CAPACITY, DEGREES, AdaptivePieces, Piece
@@ -273,9 +272,8 @@ class Rotator:
 
 def _at_start(from_frame: Any, to_frame: Any, start: Time) -> list[BaseCoordinateFrame]:
     """Return both frames without data, and with `start` as their time if they have one."""
-    source, target = axes_of(from_frame), axes_of(to_frame)
     frames = []
-    for frame in (source, with_attributes_of(source, target)):
+    for frame in ends_of_rotation(from_frame, to_frame):
         time = stated_time(frame)
         if time is not None and (time.shape or not same_times(time, start, EOP())):
             raise ValueError(

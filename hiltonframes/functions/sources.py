@@ -1,8 +1,8 @@
 """What `observe` is given, a star, a body or a state, as data and the steps that move it."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import astropy.units as u
 import numpy as np
@@ -24,32 +24,36 @@ from astropy.utils.exceptions import AstropyUserWarning
 from hiltonframes.engine import ephemeris, motions
 from hiltonframes.engine.epoch import instants_of
 from hiltonframes.engine.masks import nan_where_masked
-from hiltonframes.engine.origins import GEOCENTRE, Origin, Site, crossing
-from hiltonframes.engine.paths import Path, forward, reverse
+from hiltonframes.engine.origins import GEOCENTRE, NEAR_THE_EARTH, Origin, Site, Traveller, crossing
+from hiltonframes.engine.paths import Path, between, forward, reverse
+from hiltonframes.engine.places import Place
 from hiltonframes.engine.representations import distances_of, in_solar_system, samples_of
 from hiltonframes.eop import EOP
 from hiltonframes.eop.errors import warn_caller
 from hiltonframes.eop.timescales import Instants, usable_times
-from hiltonframes.frames.astropy_frames import ENTRANCES
 from hiltonframes.frames.celestial import EME2000
+from hiltonframes.frames.ends import end_of
+from hiltonframes.frames.graph import entered
 from hiltonframes.frames.mistakes import (
     is_for_a_time,
+    warn_if_centre_is_forgotten,
     warn_if_earth_centred,
     warn_if_observed_at_another_time,
 )
 from hiltonframes.frames.planning import (
-    has_path,
-    is_barycentric,
+    centre_of,
+    is_earth_centred,
+    is_geometric,
     same_times,
-    seconds_between,
     stated_time,
 )
+from hiltonframes.models.centres import EARTH_MOON_BARYCENTRE, SOLAR_SYSTEM_BARYCENTRE
 from hiltonframes.numerics.dual import Array
 
 from .catalogues import filled, has_proper_motion, unknown_proper_motion
+from .states import about_the_earth, seconds_to_go, with_choices
 
-# A state may be so far from its time, by rounding or as TT is from TDB. That costs centimetres.
-_STRAIGHT_SECONDS = 0.01
+_MOVING = "a source with a velocity inside the solar system"
 # These data only give a named body's result its kind and its units.
 _ANY_BODY = CartesianRepresentation(
     [1, 0, 0] * u.km, differentials=CartesianDifferential([0, 0, 0] * u.km / u.s)
@@ -73,10 +77,18 @@ class Source:
     masks: list[Array] = field(default_factory=list)
     name: str | None = None
 
+    def first_for(self, observer: Traveller) -> Path:
+        """Return `first` for an observer who may be light-hours from the Earth."""
+        steps: list[Any] = [step for step, _ in self.first]
+        return forward(
+            *(replace(s, place=observer.place) if hasattr(s, "place") else s for s in steps)
+        )
 
-def named_body(name: str) -> Source:
-    """Return a body of the active ephemeris."""
-    body, known = name.strip().lower(), [body for body in ephemeris.bodies() if body != "earth"]
+
+def named_body(name: str, *, from_orbit: bool = False) -> Source:
+    """Return a body of the active ephemeris. The Earth is one only when it is seen from orbit."""
+    body = name.strip().lower()
+    known = [body for body in ephemeris.bodies() if from_orbit or body != "earth"]
     if body not in known:
         raise ValueError(
             f"{name[:60]!r} is not a body to observe in the ephemeris "
@@ -86,11 +98,11 @@ def named_body(name: str) -> Source:
     return Source(_ANY_BODY, forward(motions.NamedBody(body)), _light_time(False), True, name=body)
 
 
-def source_of(coord: SkyCoord, obstime: Time) -> Source:
-    """Return a star, a body's state, or a fixed place."""
+def source_of(coord: SkyCoord, obstime: Time, choices: dict[str, Any]) -> Source:
+    """Return a star, a body's state, or a fixed place. `choices` are ``pn_model`` and ``eop``."""
     given, epoch = coord.frame, stated_time(coord)
     data = filled(given.data)
-    if _is_earth_centred(given) and not has_proper_motion(data) and not in_solar_system(data).any():
+    if is_earth_centred(given) and not has_proper_motion(data) and not in_solar_system(data).any():
         data = data.without_differentials()  # A radial velocity alone moves no star.
     timeless = "obstime" in given.frame_attributes and stated_time(given) is None
     # The obstime of the FK4 is a catalogue's epoch.
@@ -99,18 +111,20 @@ def source_of(coord: SkyCoord, obstime: Time) -> Source:
     else:
         frame = given.realize_frame(data)
     if "s" not in data.differentials:
-        return _fixed_place(frame, obstime)
+        return _fixed_place(frame, obstime, choices)
     if isinstance(frame, FK4 | FK4NoETerms) and has_proper_motion(frame.data):
         return _fk4_star(frame, unknown_proper_motion(given.data))
 
-    entry = _in_icrs(frame)
-    near = in_solar_system(entry)
-    if near.any():
-        repeated = math.prod(np.broadcast_shapes(coord.shape, obstime.shape)) > coord.size
-        if epoch is None and repeated:
-            epoch = usable_times(obstime)[0].ravel()[0]  # One state holds for one time at most.
-        return _body_state(frame, entry, near, epoch, obstime)
-    if _is_earth_centred(frame) and _proper_motion(entry) > _proper_motion(frame.data):
+    # The origin of any other frame may be far away, as the Galactic centre is.
+    place = data if is_geometric(frame) or is_earth_centred(frame) else _in_icrs(frame)
+    if (near := in_solar_system(place)).any():
+        if not near.all() and not np.isnan(distances_of(place)[~near]).all():
+            raise ValueError(
+                f"For {_MOVING}, observe needs a call of its own, apart from any stars."
+            )
+        return _body_state(frame, seconds_to_go(data, epoch, obstime, _MOVING), obstime, choices)
+    entry = _in_icrs(frame) if place is data else place
+    if is_earth_centred(frame) and _proper_motion(entry) > _proper_motion(frame.data):
         raise ValueError(
             f"This proper motion in {frame.name} is not that of a star. {_USE_BARYCENTRIC}"
         )
@@ -125,8 +139,13 @@ def source_of(coord: SkyCoord, obstime: Time) -> Source:
     return Source(entry.without_differentials())
 
 
-def _fixed_place(frame: BaseCoordinateFrame, obstime: Time) -> Source:
-    if not _is_earth_centred(frame):
+def _fixed_place(frame: BaseCoordinateFrame, obstime: Time, choices: dict[str, Any]) -> Source:
+    if is_geometric(frame) and in_solar_system(frame.data).any():
+        raise ValueError(
+            "For a position in Geometric, observe needs the velocity too, for the light time. "
+            "Give zeros for a point that keeps its place about the centre."
+        )
+    if not is_earth_centred(frame):
         entry = _in_icrs(frame)
         warn_if_earth_centred(ICRS(entry, copy=False), obstime, frame.name)
         if is_for_a_time(frame):
@@ -144,41 +163,46 @@ def _fixed_place(frame: BaseCoordinateFrame, obstime: Time) -> Source:
         """Keep the position geometric between the geocentre and the site, as transform_to does."""
         if observer is GEOCENTRE:
             return ()
-        there = GEOCENTRE.from_barycentre() + crossing(GEOCENTRE, observer)
-        return there + reverse(observer.from_barycentre())
+        return _as_seen(GEOCENTRE.from_barycentre() + crossing(GEOCENTRE, observer), observer)
 
-    geocentric = frame.transform_to(EME2000(obstime=frame.obstime))
+    geocentric = with_choices(frame, choices).transform_to(EME2000(obstime=frame.obstime))
     return Source(geocentric.transform_to(ICRS()).data, toward=toward)
 
 
 def _body_state(
-    frame: BaseCoordinateFrame,
-    entry: BaseRepresentation,
-    near: Array,
-    epoch: Time | None,
-    obstime: Time,
+    frame: BaseCoordinateFrame, seconds: Array, obstime: Time, choices: dict[str, Any]
 ) -> Source:
-    refusal = "For a source with a velocity inside the solar system, observe needs"
-    if _is_earth_centred(frame):
+    """Return a state that is `seconds` older than the observation, and the way of its light."""
+    first = forward(motions.Coasting(seconds)) if seconds.any() else ()
+    if not (is_geometric(frame) or is_earth_centred(frame)):
+        entry = _in_icrs(frame)
+        warn_if_earth_centred(ICRS(entry, copy=False), obstime, frame.name)
+        return Source(entry, first, _light_time(True), True)
+
+    state, centre = about_the_earth(with_choices(frame, choices), obstime), centre_of(frame)
+    if is_geometric(frame):
+        warn_if_centre_is_forgotten(frame, state, obstime)
+    elif end_of(inside := entered(frame, state), state).origin is not GEOCENTRE:
         raise ValueError(
-            f"{refusal} a barycentric or heliocentric state. Use transform_to for one in "
-            f"{frame.name}, such as a satellite's."
+            f"A position in this {inside.name} is counted from an observer. For {_MOVING}, "
+            "observe needs a state about the Earth's centre, or in Geometric."
         )
-    if not near.all() and not np.isnan(distances_of(entry)[~near]).all():
-        raise ValueError(f"{refusal} a call of its own, apart from any stars.")
-    seconds = np.zeros(()) if epoch is None else seconds_between(epoch, obstime)
-    if (most := np.max(np.abs(seconds), initial=0)) > _STRAIGHT_SECONDS:
-        raise ValueError(
-            f"{refusal} its state at the time of observation, and this is for another, "
-            f"{most:.6g} s away. An orbit is no straight line: get the state for each time, as "
-            "from Horizons."
-        )
-    if len(frame.data.differentials["s"].components) < 3:
-        raise ValueError(f"{refusal} all three components of that velocity, for the light time.")
-    warn_if_earth_centred(ICRS(entry, copy=False), obstime, frame.name)
-    return Source(
-        entry, forward(motions.Coasting(seconds)) if most else (), _light_time(True), True
-    )
+    is_satellite = centre == "earth" and not np.any(distances_of(state.data) > NEAR_THE_EARTH)
+    orbited = {SOLAR_SYSTEM_BARYCENTRE: None, "sun": None, EARTH_MOON_BARYCENTRE: "earth"}
+
+    def toward(observer: Origin) -> Path:
+        place = _place_of(observer)
+        if is_satellite and (onward := observer.from_geocentre()) is not None:
+            return forward(motions.SatelliteLightTime(place)) + _as_seen(onward, observer)
+        light_time = motions.LightTime(place, True, orbited.get(centre, centre))
+        return reverse(GEOCENTRE.without_light()) + forward(light_time)
+
+    return Source(state.data, first, toward, True)
+
+
+def _as_seen(to_observer: Path, observer: Origin) -> Path:
+    """Go on from an observer to the place in the ICRS that would look the same."""
+    return between((), to_observer + reverse(observer.from_barycentre()))
 
 
 def _fk4_star(frame: BaseCoordinateFrame, unknown_motion: Array) -> Source:
@@ -191,19 +215,15 @@ def _fk4_star(frame: BaseCoordinateFrame, unknown_motion: Array) -> Source:
 
 
 def _light_time(falling: bool) -> Callable[[Origin], Path]:
-    def toward(observer: Origin) -> Path:
-        place = observer.place if isinstance(observer, Site) else None
-        return forward(motions.LightTime(place, falling))
+    return lambda observer: forward(motions.LightTime(_place_of(observer), falling))
 
-    return toward
+
+def _place_of(observer: Origin) -> Place | None:
+    return observer.place if isinstance(observer, Site | Traveller) else None
 
 
 def _in_icrs(frame: BaseCoordinateFrame) -> BaseRepresentation:
     return frame.data if type(frame) is ICRS else frame.transform_to(ICRS()).data
-
-
-def _is_earth_centred(frame: BaseCoordinateFrame) -> bool:
-    return type(frame) in ENTRANCES or (has_path(frame) and not is_barycentric(frame))
 
 
 def _catalogue_epoch(epoch: Time) -> tuple[Instants, list[Array]]:

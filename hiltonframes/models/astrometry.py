@@ -4,7 +4,7 @@ from hiltonframes.numerics.dual import Plain, Real, any_of, at_least, sqrt, valu
 from hiltonframes.numerics.vectors import Vector
 
 from .bodies import DEFLECTORS, Deflector
-from .constants import SPEED_OF_LIGHT, SUN_GM, SUN_RADIUS, SUN_SCHWARZSCHILD_RADIUS
+from .constants import SPEED_OF_LIGHT, SUN_SCHWARZSCHILD_RADIUS
 
 # 1 + q·e is 1e-5 at the Sun's limb. This floor acts only behind the disc, and is astropy's.
 _DEFLECTION_FLOOR = 1e-6
@@ -32,13 +32,6 @@ def emitting_place(position: Vector, velocity: Vector, observer: Vector, fall: V
         delay = (place - observer).norm() / SPEED_OF_LIGHT
         place = position - (velocity - fall.scaled(delay / 2)).scaled(delay)
     return place
-
-
-def solar_gravity(from_sun: Vector) -> Vector:
-    """Return the acceleration at a heliocentric position; the Sun itself has none."""
-    distance = at_least(from_sun.norm(), SUN_RADIUS)
-    pull = -SUN_GM / (distance * distance * distance)
-    return from_sun.scaled(where(value_of(distance) > SUN_RADIUS, pull, 0.0))
 
 
 def deflect(direction: Vector, distance: Real | None, from_sun: Vector) -> Vector:

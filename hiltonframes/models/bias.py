@@ -12,6 +12,8 @@ from .constants import ARCSEC, MAS
 OBLIQUITY_1976 = 84381.448 * ARCSEC
 # The obliquity of the ecliptic on the ICRS (Hilton & Hohenkerk 2004, section 2).
 OBLIQUITY_ICRS = 84381.411 * ARCSEC
+# The rotating ecliptic's obliquity less the inertial one's (Standish 1981; their section 3).
+ROTATING_OBLIQUITY_EXCESS = 3.34 * MAS
 
 # The IERS's conventional offsets (eqs. 19 and 28).
 XI_0 = -41.775 * MAS * math.sin(OBLIQUITY_1976)

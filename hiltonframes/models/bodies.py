@@ -1,4 +1,4 @@
-"""The bodies whose gravity bends light."""
+"""The bodies whose gravity bends light, or holds a craft in orbit."""
 
 from typing import NamedTuple
 
@@ -23,4 +23,9 @@ DEFLECTORS = {
     "mercury": Deflector(6023657.9, 2.44e6),
     "venus": Deflector(408523.718656, 6.05e6),
     "earth": Deflector(332946.048773, 6.38e6),
+}
+#: The bodies that a source may orbit, besides the Sun.
+ATTRACTORS = {name: body for name, body in DEFLECTORS.items() if name != "sun"} | {
+    "moon": Deflector(27068702.95, 1.74e6),
+    "pluto": Deflector(1.360456e8, 1.19e6),
 }

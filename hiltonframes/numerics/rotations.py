@@ -130,6 +130,11 @@ def as_matrices(elements: Sequence[Array]) -> Array:
     return np.stack(elements, axis=-1).reshape(*elements[0].shape, 3, 3)
 
 
+def from_rows(rows: tuple[Vector, ...]) -> Rotation:
+    """Return the rotation whose matrix has these rows."""
+    return Rotation((_Matrix(rows),))
+
+
 def rotation_x(angle: Radians) -> Rotation:
     """Return R1(angle)."""
     return Rotation((_Turn(0, angle),))

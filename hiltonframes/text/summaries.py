@@ -5,7 +5,7 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import EarthLocation
+from astropy.coordinates import CartesianRepresentation, EarthLocation
 from astropy.time import Time
 from astropy.uncertainty import Distribution
 from astropy.utils.masked import get_data_and_mask
@@ -17,6 +17,9 @@ def summary(value: Any) -> str:
         return _times(value)
     if isinstance(value, EarthLocation):
         return _sites(value)
+    if isinstance(value, CartesianRepresentation):
+        one = f"({', '.join(map(summary, value.xyz))})"
+        return one if value.size == 1 else counted(value.size, "vector")
     if not isinstance(value, np.ndarray):
         return str(value)
     if isinstance(value, Distribution):

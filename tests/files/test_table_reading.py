@@ -618,8 +618,8 @@ def test_horizons_states_its_own_frame_and_units(convert):
     convert(_HORIZONS, "--to TOD")
     assert "moved back for the light time: 1 of 1 rows" in convert.said
 
-    assert "at Mars (499)" in convert.refusal(
-        _HORIZONS.replace("Sun (10)", "Mars (499)"), "--to icrs"
+    assert "at Titan (606)" in convert.refusal(
+        _HORIZONS.replace("Sun (10)", "Titan (606)"), "--to icrs"
     )
     assert "its CSV format" in convert.refusal(_HORIZONS.replace(",", " "), "--to icrs")
     ancient = _HORIZONS.replace("A.D. 2022", "A.D. 1022").replace("JDTDB", "n")

@@ -47,6 +47,7 @@ def snapshot():
 
 frames, names = set(graph.frame_set), graph.get_names()
 shared = {{"obstime", "location", "pressure", "temperature", "relative_humidity", "obswl"}}
+shared.add("equinox")
 attributes = set(graph.frame_attributes)
 before = snapshot()
 import hiltonframes as hf

@@ -98,8 +98,8 @@ def test_the_centre_chooses_the_origin(name, center, frame):
 @pytest.mark.parametrize(
     ("name", "center", "cause"),
     [
-        ("ICRF", "MARS BARYCENTER", "origin at 'MARS BARYCENTER'"),
-        ("EME2000", "EARTH BARYCENTER", "origin at 'EARTH BARYCENTER'"),
+        ("ICRF", "EROS", "origin at 'EROS'"),
+        ("GCRF", "EARTH BARYCENTER", "GCRF cannot have its origin at the EARTH BARYCENTER"),
         ("ICRF", "", "origin at ''"),
         ("TOD", "SSB", "TOD cannot have its origin at the SOLAR SYSTEM BARYCENTER"),
         ("j2000dynamical", "EARTH", "cannot have its origin at the EARTH"),
@@ -117,6 +117,21 @@ def test_the_centre_chooses_the_origin(name, center, frame):
 def test_what_cannot_be_served_is_refused(name, center, cause):
     with pytest.raises(ValueError, match=cause):
         hf.frame_from_name(name, center)
+
+
+@pytest.mark.parametrize(
+    ("name", "center", "keywords"),
+    [
+        ("ECLIPJ2000", None, 'ref_axes="ECLIPJ2000"'),
+        ("eclip-j2000", "Sun", 'center_body="sun", ref_axes="ECLIPJ2000"'),
+        ("ICRF", "MARS BARYCENTER", 'center_body="mars-barycenter", ref_axes="ICRF"'),
+        ("EME2000", "MOON", 'center_body="moon", ref_axes="EME2000"'),
+    ],
+)
+def test_geometric_comes_with_what_to_give_it(name, center, keywords):
+    with pytest.warns(AstropyUserWarning, match=rf"Use Geometric\({keywords}\)"):
+        assert hf.frame_from_name(name, center) is hf.Geometric
+    assert hf.frame_from_name("geometric") is hf.Geometric
 
 
 def test_names_are_strings():

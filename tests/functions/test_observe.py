@@ -118,9 +118,9 @@ def test_observe_without_a_location_stops_at_the_geocentre():
     [
         ({"coord": SkyCoord(catalogue().frame)}, ValueError, "no epoch.*obstime='J2016.0'"),
         (
-            {"coord": state(hf.ITRS(obstime=TIME), [7e6, 0, 0], [0, 7e3, 0])},
+            {"coord": state(hf.AltAz(obstime=TIME, location=SITE), [7e6, 0, 0], [0, 7e3, 0])},
             ValueError,
-            "transform_to",
+            "counted from an observer",
         ),
         ({"obstime": None}, ConvertError, "obstime"),
         ({"obstime": times(2000, 2001, 2)}, ValueError, r"obstime\[:, None\]"),

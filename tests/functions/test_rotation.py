@@ -84,7 +84,11 @@ def test_rotation_between_astropys_frames_barycentric_frames_and_site_frames():
             hf.AltAz(diurnal_aberration=False),
             "diurnal aberration",
         ),
-        (ac.Galactic(), ICRS(), "does not know the frame galactic"),
+        (ac.FK4(), ICRS(), "does not know the frame fk4"),
+        (ac.LSR(), ICRS(), "does not know the frame lsr"),
+        (ac.Galactocentric(), ICRS(), "does not know the frame galactocentric"),
+        (ac.Galactic(), hf.EME2000(obstime=TIME), "aberration"),
+        (hf.Geometric(center_body="moon"), hf.ITRS(obstime=TIME), "different centres"),
         (hf.EME2000(), hf.ITRS(), "obstime"),
     ],
 )

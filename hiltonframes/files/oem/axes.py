@@ -1,9 +1,10 @@
 """From a segment's metadata to its frame, and back.
 
-A message keeps its centre, and only its axes turn. So the axes are always handled as those of an
-Earth-centred frame, whatever the centre is.
+A message's axes are turned apart from any change of its centre. So they are always handled as those
+of an Earth-centred frame, whatever the centre is.
 """
 
+import contextlib
 import re
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -23,15 +24,18 @@ from hiltonframes.frames.celestial import (
     MeanOfDate,
     TrueOfDate,
 )
-from hiltonframes.frames.names import NamedFrame, centre_named, read_name
+from hiltonframes.frames.centres import known_centre
+from hiltonframes.frames.geometric import Geometric, as_geometric
+from hiltonframes.frames.names import NamedFrame, read_name
 from hiltonframes.frames.terrestrial import ITRS, TIRS
+from hiltonframes.models.centres import SOLAR_SYSTEM_BARYCENTRE
 
 from .clocks import read_epochs, write_epoch
 
 Keys = Mapping[str, str]
 _NAMES = {
     ac.GCRS: "GCRF", EME2000: "EME2000", MeanOfDate: "MOD", TrueOfDate: "TOD", TEME: "TEME",
-    CIRS: "CIRS", TIRS: "TIRS", ITRS: "ITRF2020",
+    CIRS: "CIRS", TIRS: "TIRS", ITRS: "ITRF2020", Geometric: "ECLIPJ2000",
 }  # fmt: skip
 # Around another body, a bare TOD could mean that body's own equator.
 _NAMES_ELSEWHERE = {
@@ -46,7 +50,13 @@ _SYNONYMS = (
 #: A message names the frame, not a program's version of it.
 OURS_FOR_ASTROPYS = {ac.TEME: TEME, ac.ITRS: ITRS, ac.CIRS: CIRS}
 _BARYCENTRIC = {ac.ICRS: ac.GCRS, J2000Dynamical: EME2000}
-_FIXED_AXES = (ac.GCRS, EME2000)
+_FIXED_AXES = (ac.GCRS, EME2000, Geometric)
+# The Earth-centred frame for each of the ``ref_axes`` that a message can name.
+_OF_AXES = {
+    "ICRF": NamedFrame(ac.GCRS),
+    "EME2000": NamedFrame(EME2000),
+    "ECLIPJ2000": NamedFrame(Geometric, {"center_body": "earth", "ref_axes": "ECLIPJ2000"}),
+}
 _SHARED = ("pn_model", "eop")
 #: The attributes that no key of a message can hold.
 RECORDED = (*_SHARED, "frame_bias")
@@ -54,7 +64,10 @@ _OPTION = "with --from, or with frame= in Python"
 
 
 class AroundAnotherCenter(BaseCoordinateFrame):  # type: ignore[misc]
-    """Holds states whose origin is no frame's here. It has no edges, so nothing misplaces them."""
+    """Holds the states that `Geometric` cannot: about an asteroid, say, or on Mars's own axes.
+
+    It has no edges, so nothing misplaces them.
+    """
 
     default_representation = ac.CartesianRepresentation
     default_differential = ac.CartesianDifferential
@@ -62,6 +75,16 @@ class AroundAnotherCenter(BaseCoordinateFrame):  # type: ignore[misc]
     obstime = ac.TimeAttribute()
     center_name = ac.Attribute()
     ref_frame = ac.Attribute()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Load a pickle. Release 0.2 kept here the states that are now in `Geometric`."""
+        self.__dict__ = dict(state)
+        keys = {"CENTER_NAME": str(self.center_name), "REF_FRAME": str(self.ref_frame)}
+        if isinstance(frame := frame_at_center(keys, {}), Geometric):
+            kinds = {n: getattr(self, n) for n in ("representation_type", "differential_type")}
+            data = self.data if self.has_data else None
+            self.__dict__ = vars(frame.realize_frame(data, obstime=self.obstime, **kinds))
+            self.__class__ = Geometric
 
 
 def check(metadata: Keys, attributes: Keys) -> None:
@@ -100,16 +123,16 @@ def turnable_frame(metadata: Keys, attributes: Keys) -> BaseCoordinateFrame:
 
 def frame_at_center(metadata: Keys, attributes: Keys) -> BaseCoordinateFrame:
     """Return a segment's frame with its true origin."""
-    center = _centre(metadata["CENTER_NAME"])
-    if center == "EARTH":
+    centre = known_centre(metadata["CENTER_NAME"])
+    if centre == "earth":
         return _stated(metadata, attributes)
-    for barycentric, geocentric in _BARYCENTRIC.items() if center else ():
-        try:
-            frame = _stated(metadata, attributes)
-        except ValueError:
-            break
-        if type(frame) is geocentric:
-            return barycentric(**_set(frame, ["frame_bias"]))
+    with contextlib.suppress(ValueError):
+        frame = _stated(metadata, attributes)
+        for barycentric, geocentric in _BARYCENTRIC.items():
+            if centre == SOLAR_SYSTEM_BARYCENTRE and type(frame) is geocentric:
+                return barycentric(**_set(frame, ["frame_bias"]))
+        if centre is not None and (geometric := as_geometric(frame, centre)) is not None:
+            return geometric
     return AroundAnotherCenter(center_name=metadata["CENTER_NAME"], ref_frame=metadata["REF_FRAME"])
 
 
@@ -197,14 +220,7 @@ def synonym(name: str | None, written: str) -> str:
 
 def is_earth(center: str) -> bool:
     """Return whether a CENTER_NAME is the Earth's."""
-    return _centre(center) == "EARTH"
-
-
-def _centre(center: str) -> str | None:
-    try:
-        return centre_named(center)
-    except ValueError:
-        return None
+    return known_centre(center) == "earth"
 
 
 def meaning_of(name: str) -> NamedFrame:
@@ -213,6 +229,8 @@ def meaning_of(name: str) -> NamedFrame:
         meaning = read_name(name)
     except ValueError as error:
         raise ValueError(str(error).partition(" Known names")[0]) from None
+    if meaning.frame is Geometric:
+        return _OF_AXES[meaning.attributes.get("ref_axes", "ICRF")]
     kind = OURS_FOR_ASTROPYS.get(meaning.frame) or _BARYCENTRIC.get(meaning.frame, meaning.frame)
     if kind not in _NAMES:
         raise ValueError(f"A message cannot be in the frame {name}.")
@@ -249,6 +267,14 @@ def _epoch(metadata: Keys) -> Any:
 
 def _geocentric(frame: BaseCoordinateFrame) -> BaseCoordinateFrame:
     """Return the frame of a message that has these axes, with no times and no data."""
+    if isinstance(frame, Geometric):
+        if frame.ref_frame not in _OF_AXES:
+            raise ConvertError(
+                f"A message has no name for the axes {frame.ref_frame!r}: use ECLIPJ2000."
+            )
+        meaning = _OF_AXES[frame.ref_frame]
+        bias = _set(frame, ["frame_bias"]) if meaning.frame is EME2000 else {}
+        return meaning.frame(**meaning.attributes, **bias)
     kind = OURS_FOR_ASTROPYS.get(type(frame)) or _BARYCENTRIC.get(type(frame), type(frame))
     if kind not in _NAMES:
         raise ConvertError(
@@ -294,6 +320,7 @@ def is_earth_fixed(name: str) -> bool:
 def _not_around(center: str, name: str) -> ConvertError:
     return ConvertError(
         f"The message is centred on {center[:40]}, so {name[:40]} cannot be used. Around a centre "
-        "other than the Earth, only inertial axes can be turned: ICRF, EME2000, and MOE_EARTH, "
-        "TOE_EARTH or TEMEOFEPOCH with the epoch of the axes."
+        "other than the Earth, only inertial axes can be turned: ICRF, EME2000, ECLIPJ2000, and "
+        "MOE_EARTH, TOE_EARTH or TEMEOFEPOCH with the epoch of the axes. For a target that moves "
+        "with the Earth, change the centre too: with --to-center, or with center= in Python."
     )

@@ -11,10 +11,12 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import BaseCoordinateFrame, SkyCoord
+from astropy.coordinates import GCRS, BaseCoordinateFrame, ConvertError, SkyCoord
 from astropy.time import Time
 
 from hiltonframes.files.writing import writing
+from hiltonframes.frames.centres import ccsds_name, centre_named, same_centre
+from hiltonframes.frames.geometric import Geometric
 from hiltonframes.numerics.dual import Array
 from hiltonframes.text.summaries import counted
 
@@ -85,7 +87,8 @@ class OrbitSegment:
     def states(self) -> SkyCoord:
         """The positions and velocities, in the segment's frame and with their times.
 
-        Around a centre other than the Earth's or the solar system's, it cannot be transformed.
+        About the Moon, the Sun, a planet or its system's barycentre, the frame is `Geometric`.
+        Where that lacks the centre or the axes, the states cannot be transformed.
         """
         frame = axes.frame_at_center(self.metadata, self.attributes)
         data = turning.representation(self.positions, self.velocities)
@@ -145,8 +148,8 @@ class OrbitMessage:
             lines.append(f"and {count - _SEGMENTS_SHOWN} more")
         return "\n    ".join(lines) + ">"
 
-    def transform_to(self, frame: Any) -> "OrbitMessage":
-        """Return the message in another frame, around the same centre.
+    def transform_to(self, frame: Any, *, center: str | None = None) -> "OrbitMessage":
+        """Return the message in another frame, and if asked around another centre.
 
         Accelerations and covariances turn with the states. A covariance along the orbit's own
         axes, such as RTN, stays as it is: those axes follow the inertial orbit in every frame.
@@ -154,16 +157,26 @@ class OrbitMessage:
         Parameters
         ----------
         frame : frame, frame class or frame name
-            One that a message can name: GCRF, ICRF, `EME2000`, `MeanOfDate`, `TrueOfDate`,
-            `TEME`, `CIRS`, `TIRS` or `ITRS`. A ``pn_model`` or an ``eop`` that only one of the two
-            frames sets serves both. ``axes_epoch`` and ``itrf`` never pass between them.
+            One that a message can name: GCRF, ICRF, ECLIPJ2000, `EME2000`, `MeanOfDate`,
+            `TrueOfDate`, `TEME`, `CIRS`, `TIRS`, `ITRS`, or a `Geometric` on such axes. A
+            ``pn_model`` or an ``eop`` that only one of the two frames sets serves both.
+            ``axes_epoch`` and ``itrf`` never pass between them.
+        center : str, optional
+            The new centre, as for the ``center_body`` of `Geometric`, which may give it instead.
+            The states are shifted by astropy's active ephemeris, with no light time.
 
         Raises
         ------
         `~astropy.coordinates.ConvertError`
-            For any other frame, and for axes that move if the centre is not the Earth's.
+            For any other frame, and for axes that move if the centre is not the Earth's. Also for
+            a change of centre with a covariance in RTN, whose axes depend on the centre.
         """
-        return replace(self, segments=tuple(transformed(each, frame) for each in self.segments))
+        own = frame.center_body if isinstance(frame, Geometric) else None
+        if center is not None and own is not None and centre_named(center) != own:
+            raise ValueError(f"center={center!r} disagrees with the frame's center_body={own!r}")
+        centre = own if center is None else centre_named(center)
+        segments = (transformed(about(each, centre), frame) for each in self.segments)
+        return replace(self, segments=tuple(segments))
 
     def write(
         self, path: str | os.PathLike[str], *, form: str | None = None, overwrite: bool = False
@@ -246,6 +259,25 @@ def transformed(segment: OrbitSegment, frame: Any, name: str | None = None) -> O
         covariances=covariances,
         covariance_frames=tuple(frames),
     )
+
+
+def about(segment: OrbitSegment, centre: str | None) -> OrbitSegment:
+    """Return a segment about a ``center_body``. If that is a change, its axes become the ICRF's."""
+    if centre is None or same_centre(segment.metadata["CENTER_NAME"], centre):
+        return segment
+    old = Geometric(center_body=segment.metadata["CENTER_NAME"])
+    new, segment = Geometric(center_body=centre), transformed(segment, GCRS)
+    for name in set(segment.covariance_frames) - {None, segment.metadata["REF_FRAME"]}:
+        raise ConvertError(
+            f"The centre cannot be changed: a covariance is in {name}, whose axes depend on the "
+            "centre. Give it on inertial axes, or leave it out."
+        )
+    r, v = turning.turn_states(old, new, segment.times, segment.positions, segment.velocities)
+    if (a := segment.accelerations) is not None:
+        a = a + turning.acceleration_of(old, new, segment.times)
+    metadata = segment.metadata | {"CENTER_NAME": ccsds_name(centre)}
+    moved = replace(segment, metadata=metadata, positions=r, velocities=v, accelerations=a)
+    return relabelled(moved, GCRS())
 
 
 def frame_of(segment: OrbitSegment) -> BaseCoordinateFrame:

@@ -14,6 +14,7 @@ from astropy.time import Time
 from astropy.utils.exceptions import AstropyUserWarning
 
 from hiltonframes.eop.errors import warn_caller
+from hiltonframes.frames.centres import same_centre
 from hiltonframes.text.decoding import Decoder, unpacked
 from hiltonframes.text.errors import TextError
 
@@ -61,7 +62,8 @@ def read_oem(
         What REF_FRAME means, where it is ambiguous, as "J2000" is, or wrong. A frame can also
         carry what a message cannot say, as in ``TrueOfDate(pn_model="1980")``.
     center : str, optional
-        Replaces CENTER_NAME.
+        Replaces CENTER_NAME, with a warning if that names another centre. It moves no state: for
+        that, use `OrbitMessage.transform_to`.
     time_system : str, optional
         Replaces TIME_SYSTEM: UTC, TAI, TT, GPS, TDB, TCB, TCG or UT1.
     encoding : str, optional
@@ -161,6 +163,15 @@ def assemble(
         if not record.segments:
             raise ValueError("the message has no segment")
         segments = tuple(_segment(each, given, frame) for each in record.segments)
+    for stated in dict.fromkeys(each.metadata.keys.get("CENTER_NAME") for each in record.segments):
+        if stated and center and not same_centre(stated, center):
+            warn_caller(
+                AstropyUserWarning(
+                    f"{name} has CENTER_NAME = {stated[:40]}, which is taken as "
+                    f"{given['CENTER_NAME']}. No state was moved: to change the centre, give "
+                    "--to-center, or center= to transform_to in Python."
+                )
+            )
     return OrbitMessage(dict(header), segments, tuple(record.header.comments), form)
 
 

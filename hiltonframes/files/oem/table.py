@@ -7,6 +7,8 @@ import numpy as np
 from astropy.table import Column, MaskedColumn, Table
 from astropy.time import Time
 
+from hiltonframes.frames.centres import same_centre
+
 from .axes import is_earth
 from .message import OrbitMessage, frame_of, transformed
 
@@ -16,9 +18,9 @@ _VECTORS = {"": ("positions", "km"), "v_": ("velocities", "km/s"), "a_": ("accel
 def in_one_frame(message: OrbitMessage) -> OrbitMessage:
     """Return a message whose segments all have the frame of the first, as one table needs."""
     first = message.segments[0]
-    for key in ("CENTER_NAME", "TIME_SYSTEM"):
+    for key, same in (("CENTER_NAME", same_centre), ("TIME_SYSTEM", str.__eq__)):
         values = sorted({segment.metadata[key].upper() for segment in message.segments})
-        if len(values) > 1:
+        if not all(same(values[0], value) for value in values):
             raise ValueError(f"the segments differ in {key} ({', '.join(values)}): part them")
     frame = frame_of(first)
     segments = tuple(

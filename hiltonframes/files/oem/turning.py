@@ -1,4 +1,4 @@
-"""States, accelerations and covariances, from one frame with a given origin to another."""
+"""States, accelerations and covariances, from one frame of a message to another."""
 
 import warnings
 
@@ -7,6 +7,7 @@ import numpy as np
 from astropy.coordinates import BaseCoordinateFrame, CartesianDifferential, CartesianRepresentation
 from astropy.time import Time
 
+from hiltonframes.frames.geometric import Geometric
 from hiltonframes.functions.rotation import FrameRotation, rotation
 from hiltonframes.numerics.dual import Array
 
@@ -61,6 +62,18 @@ def turn_accelerations(
     terms = ((now.matrix, a), (2 * now.rate.value, v), (second_rate, r))
     turned: Array = np.sum([np.einsum("...ij,...j->...i", *term) for term in terms], axis=0)
     return turned
+
+
+def acceleration_of(centre: Geometric, about: Geometric, time: Time) -> u.Quantity:
+    """Return the acceleration of one centre about another, from its velocities nearby."""
+    still = np.zeros(3) << u.km, np.zeros(3) << u.km / u.s
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # These times are not the user's.
+        before, after = (
+            turn_states(centre, about, time + step * u.s, *still)[1]
+            for step in (-_STEP_SECONDS, _STEP_SECONDS)
+        )
+    return (after - before) / (2 * _STEP_SECONDS * u.s)
 
 
 def turn_covariances(

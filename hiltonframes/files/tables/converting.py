@@ -22,6 +22,7 @@ from astropy.coordinates import (
 from astropy.time import Time
 
 from hiltonframes.frames.lending import set_attributes
+from hiltonframes.frames.planning import is_geometric
 from hiltonframes.functions.observe import observed_in
 from hiltonframes.text.angles import sexagesimal
 
@@ -30,7 +31,7 @@ from .clock import Flags
 from .light import Light, as_seen
 from .model import Cells, Chunk, Field, Request, Source, TableError
 from .names import ANGLES, AXES, PROPER_MOTIONS, VELOCITIES
-from .positions import Positions, result_units, understand
+from .positions import Positions, described, result_units, understand
 from .record import KEY, Record, record_of
 from .rows import Floats, Rows
 
@@ -53,6 +54,8 @@ class Output:
     sexagesimal: bool = False
     #: Of the new columns' names, instead of the frame's name.
     prefix: str | None = None
+    #: Whether a change of centre was asked for.
+    shifted: bool = False
 
 
 class Conversion:
@@ -87,6 +90,7 @@ class Conversion:
             self._positions,
             output.frame,
             to_angles="x" not in self._roles and "height" not in self._roles,
+            shifted=output.shifted,
         )
         self._positions = self._light.positions
         # With a column of times, these stand for the frames of each chunk.
@@ -100,10 +104,11 @@ class Conversion:
     def _described(self, first: Chunk) -> str:
         taken = self._positions.description(type(self._start), first)
         from_earth = self._positions.from_earth
-        system = f"in {self._start.name}" if from_earth is None else from_earth.system
+        system = f"in {described(self._start)}" if from_earth is None else from_earth.system
         added = ", ".join(
             f"{field.name} ({str(field.unit).replace(' / ', '/')})" for field in self._fields
         )
+        added += f", in {described(self._end)}" if is_geometric(self._output.frame) else ""
         return f"took {taken}, {system}; added {added}"
 
     @property
@@ -267,7 +272,7 @@ def _with_times_settled(
     """Leave a column of times unread if --time replaces it, or if nothing depends on the time."""
     if "time" not in positions.picks:
         return positions
-    start = request.frame or (None if positions.frame is None else type(positions.frame))
+    start = request.frame if positions.frame is None else type(positions.frame)
     timeless = all(names.is_catalogue_frame(kind) for kind in (start, target) if kind is not None)
     if request.columns.get("time"):
         if request.time is not None:

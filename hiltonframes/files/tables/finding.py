@@ -11,7 +11,7 @@ from hiltonframes.text.errors import quoted
 from hiltonframes.text.units import split_heading
 
 from . import names
-from .from_earth import FROM_EARTH
+from .horizons_systems import FROM_EARTH
 from .model import Field, Request, TableError
 from .names import ANGLES, AXES, FAMILIES, OTHERS, PROPER_MOTIONS, VELOCITIES, heading, squeezed
 from .picks import Found, Pick, half_of, of_sky_coord

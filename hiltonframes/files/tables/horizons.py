@@ -4,28 +4,24 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from hiltonframes.frames.centres import known_centre
 from hiltonframes.text.errors import TextError
 from hiltonframes.text.numbers import number
 
-from .from_earth import FromEarth
 from .header import RULE, Header, Judge, cells_of
+from .horizons_systems import FromEarth, geometric_system
 from .model import Field
 
 _SETTING = re.compile(r"([A-Z][-\w /]*?)\s*: (.*?)\s*(?:\{.*)?")
-# By the centre's number and the axes.
-_FRAMES = {
-    ("0", "ICRF"): "icrs",
-    ("10", "ICRF"): "hcrs",
-    ("10", "Ecliptic of J2000.0"): "heliocentriceclipticiau76",
-    ("0", "Ecliptic of J2000.0"): "custombarycentricecliptic",
-}
+# Horizons' axes, and the frame that has them at the barycentre.
+_AXES = {"ICRF": "icrs", "Ecliptic of J2000.0": "custombarycentricecliptic"}
 _PLANES = {
     "Earth Mean Equator and Equinox of Reference Epoch": "ICRF",
     "Ecliptic and Mean Equinox of Reference Epoch": "Ecliptic of J2000.0",
 }
 _UNITS = {"AU-D": ("au", "au/d"), "KM-S": ("km", "km/s"), "KM-D": ("km", "km/d")}
 _GREGORIAN_YEAR = 1583
-_EARTH = "399"
+_BARYCENTRE, _EARTH = "0", "399"
 # Ranges in au are far less than this, and those in km are beyond the Earth's radius.
 _RANGE_IN_KM = 3000
 
@@ -73,19 +69,21 @@ def _system(settings: dict[str, str]) -> str:
     if plane is not None and axes.startswith("ICRF"):
         axes = _PLANES.get(plane, plane)
     correction = settings.get("Output type", "GEOMETRIC").partition(" ")[0]
-    if centre == _EARTH and ("0", axes) in _FRAMES and correction in ("GEOMETRIC", "LT"):
-        return FromEarth(retarded=correction == "LT", ecliptic=axes != "ICRF").system
+    if axes in _AXES and correction == "GEOMETRIC" and (body := known_centre(centre)):
+        about_body = geometric_system(body, ecliptic=axes != "ICRF")
+        return _AXES[axes] if centre == _BARYCENTRE else about_body
+    if axes in _AXES and (centre, correction) == (_EARTH, "LT"):
+        return FromEarth(ecliptic=axes != "ICRF").system
     if (centre, axes, correction) == (_EARTH, "ICRF", "LT+S"):
         return "gcrs"
     if correction != "GEOMETRIC":  # Its light went to another observer.
         axes = f"{correction} corrected {axes}"
-    words = f"{axes} at {settings.get('Center body name', '')}" if axes else ""
-    return _FRAMES.get((centre, axes), words)
+    return f"{axes} at {settings.get('Center body name', '')}" if axes else ""
 
 
 def _seen_from_earth(fields: list[Field], first_row: Sequence[str]) -> list[Field]:
     """Mark the astrometric places of an observer's table, and their range, which is "delta"."""
-    system, marked = FromEarth(retarded=True).system, []
+    system, marked = FromEarth().system, []
     cells = cells_of("".join(first_row), ",") + [""] * len(fields)
     for field, cell in zip(fields, cells, strict=False):
         if field.name == "delta":

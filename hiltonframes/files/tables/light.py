@@ -8,9 +8,10 @@ from astropy.time import Time
 
 from hiltonframes.engine.representations import in_solar_system
 from hiltonframes.frames.astropy_frames import HELIOCENTRIC
+from hiltonframes.frames.geometric import Geometric
 
 from . import names
-from .from_earth import from_barycentre
+from .horizons_systems import GEOMETRIC, from_barycentre
 from .model import TableError
 from .positions import Positions
 
@@ -19,32 +20,43 @@ class Light:
     """The way of a table's light to a target frame."""
 
     def __init__(
-        self, positions: Positions, target: type[BaseCoordinateFrame], *, to_angles: bool
+        self,
+        positions: Positions,
+        target: type[BaseCoordinateFrame],
+        *,
+        to_angles: bool,
+        shifted: bool,
     ) -> None:
+        """`shifted` says that a change of centre was asked for, which follows no light."""
         picks, from_earth = positions.picks, positions.from_earth
-        at_earth = not _is_far_from_earth(target)
-        # Vectors from the Earth are only turned, as a satellite's are, unless they are to be seen.
-        self._adds_earth = from_earth is not None and (
-            (to_angles and "v_x" in picks) or from_earth.retarded or not at_earth
-        )
+        if from_earth is not None and (shifted or target is Geometric):
+            raise TableError(
+                "these places are where the light left the body, and not where it is, so their "
+                "centre cannot be changed. Ask Horizons for geometric vectors"
+            )
         #: The same positions, with the frame that `in_frame` gives them.
-        self.positions = replace(positions, frame=ICRS()) if self._adds_earth else positions
+        self.positions = positions if from_earth is None else replace(positions, frame=ICRS())
         frame = self.positions.frame
-        start = positions.reader.request.frame or (ICRS if frame is None else type(frame))
-        inward = at_earth and (self._adds_earth or _is_far_from_earth(start))
-        retarded = "x" not in picks or "corrected" in picks["x"].field.system
-        retarded |= from_earth is not None and from_earth.retarded
-        present = (inward or (from_earth is not None and at_earth and to_angles)) and not retarded
+        start = (positions.reader.request.frame or ICRS) if frame is None else type(frame)
+        geometric, system = start is Geometric, picks["x"].field.system if "x" in picks else ""
+        # Horizons' vectors from the Sun are those of a body, just as its barycentric ones are.
+        of_body = _is_far_from_earth(start) or GEOMETRIC.get(system, {}).get("center_body") == "sun"
+        at_earth = not (_is_far_from_earth(target) or target is Geometric)
+        # A geometric state is only shifted, unless it is to be seen.
+        inward = at_earth and ((of_body and not shifted) or (to_angles and (of_body or geometric)))
+        retarded = from_earth is not None or "corrected" in system
+        present = inward and not retarded and (geometric or "x" in picks)
+        converted = positions.converted and not geometric
         #: Whether states in the solar system get their light time, and so need their velocities.
-        self.is_followed = present and "v_x" in picks and not positions.converted
+        self.is_followed = present and "v_x" in picks and not converted
         self._warning = ""
-        if present and positions.converted and "v_x" in picks:
+        if present and converted and "v_x" in picks:
             # They may have come from the Earth, and then are already where the light left.
             self._warning = (
                 "these states are from an earlier conversion, and were not moved back for the "
                 "light time. For a body's place in the sky, name its first columns with --columns"
             )
-        elif present and not (positions.converted or self.is_followed):
+        elif present and not (converted or self.is_followed):
             self._warning = "with no velocities, these were not moved back for the light time"
         if inward:
             _check_origin(positions, target)
@@ -54,7 +66,7 @@ class Light:
         if (from_earth := self.positions.from_earth) is None:
             return data
         data = from_earth.on_icrs_axes(data)
-        if not self._adds_earth or not in_solar_system(data).any():
+        if not in_solar_system(data).any():
             return data
         if time is None:
             raise TableError("positions from the Earth need a time: give --time")

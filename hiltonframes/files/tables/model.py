@@ -65,6 +65,9 @@ class Request:
     """What the user says about a table. It overrules what the file says."""
 
     frame: type[BaseCoordinateFrame] | None = None
+    #: The ``center_body`` and the ``ref_axes`` of the positions.
+    center: str | None = None
+    axes: str | None = None
     #: A column's name or number for a role, or "" to take none.
     columns: Mapping[str, str] = field(default_factory=dict)
     #: A unit for a role.

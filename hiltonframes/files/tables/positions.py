@@ -22,14 +22,16 @@ from astropy.coordinates import (
 from astropy.time import Time
 
 from hiltonframes.frames.celestial import EME2000
+from hiltonframes.frames.geometric import AXES_OF, Geometric, as_geometric
 from hiltonframes.frames.lending import set_attributes
+from hiltonframes.frames.planning import centre_of
 from hiltonframes.text.errors import quoted
 
 from . import names
 from .cells import as_text
 from .clock import Flags
 from .finding import find_columns, original_columns
-from .from_earth import FROM_EARTH, FromEarth
+from .horizons_systems import FROM_EARTH, FromEarth
 from .measures import Measure, measures_of
 from .model import Chunk, Field, Request, Source, TableError
 from .names import ANGLES, AXES, PROPER_MOTIONS, VELOCITIES
@@ -61,7 +63,7 @@ class Positions:
     converted: bool
     #: Whether the frame of the columns is only assumed, or only its axes are stated.
     origin_assumed: bool
-    #: How Horizons counted them, if from the Earth.
+    #: How Horizons counted them, if they are places seen from the Earth.
     from_earth: FromEarth | None
     reader: RowReader
 
@@ -151,7 +153,7 @@ def understand(source: Source, request: Request, *, needs_frame: bool = True) ->
     found = find_columns(source.fields, request, read_record(source.meta))
     picks = dict(found.picks)
     frame, epoch = _frame_and_epoch(source, found, request, warn=needs_frame)
-    kind = request.frame or (None if frame is None else type(frame))
+    kind = request.frame if frame is None else type(frame)
     if needs_frame:
         _check_frame(kind, found)
 
@@ -240,12 +242,13 @@ def _frame_and_epoch(
             stacklevel=1,
         )
     if request.frame is not None:
-        if frame is not None and type(frame) is not request.frame and "x" in found.picks:
-            stated = first.field.system or frame.name
+        agrees = frame is None or _agrees(frame, request)
+        if not agrees and "x" in found.picks:
+            stated = first.field.system or described(frame)
             warnings.warn(
                 f"--from overrules the frame that the file states: {stated}", stacklevel=1
             )
-        frame = frame if type(frame) is request.frame else None
+        frame = frame if agrees else None
     elif frame is None and found.family == "l":
         frame = Galactic()
     elif frame is None and found.family == "ra" and "2000" in label and warn:
@@ -254,7 +257,45 @@ def _frame_and_epoch(
             "j2000dynamical, some 20 to 30 mas away, give --from",
             stacklevel=1,
         )
+    if frame is not None and request.center not in (None, centre_of(frame)):
+        frame = _with_centre_overruled(frame, found, request)
     return frame, request.epoch if request.epoch is not None else epoch
+
+
+def described(frame: BaseCoordinateFrame) -> str:
+    """Return a frame's name, and for `Geometric` its centre and its axes too."""
+    if not isinstance(frame, Geometric):
+        return str(frame.name)
+    return f"geometric (about {centre_of(frame)}, on {frame.ref_frame} axes)"
+
+
+def _agrees(stated: BaseCoordinateFrame, request: Request) -> bool:
+    """Return whether the user names the frame that the file states, as hcrs may for `Geometric`."""
+    assert request.frame is not None
+    if not isinstance(stated, Geometric):
+        return type(stated) is request.frame
+    if request.frame is Geometric:
+        return request.axes in (None, stated.ref_frame)
+    named = centre_of(request.frame()), AXES_OF.get(request.frame)
+    return named == (centre_of(stated), stated.ref_frame)
+
+
+def _with_centre_overruled(
+    stated: BaseCoordinateFrame, found: Found, request: Request
+) -> BaseCoordinateFrame:
+    """Return the frame of vectors that the user says are about another centre than the file."""
+    conflict = f"the file is centred on {centre_of(stated)}, but --center says {request.center}"
+    if "x" not in found.picks:
+        warnings.warn(f"{conflict}. The file's centre was kept for its angles", stacklevel=1)
+        return stated
+    moved = as_geometric(stated, request.center)
+    if moved is None or found.picks["x"].field.system in FROM_EARTH:
+        raise TableError(f"{conflict}. For the centre of the result, give --to-center")
+    warnings.warn(
+        f"{conflict}, and was believed. For the centre of the result, give --to-center",
+        stacklevel=1,
+    )
+    return moved
 
 
 def _frame_of_right_ascension(

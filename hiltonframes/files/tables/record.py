@@ -25,11 +25,12 @@ from astropy.coordinates import (
 )
 from astropy.time import Time
 
+from hiltonframes.frames.geometric import Geometric
 from hiltonframes.frames.lending import set_attributes
 from hiltonframes.frames.names import frame_from_name
 from hiltonframes.text.errors import quoted
 
-from .from_earth import FROM_EARTH
+from .horizons_systems import FROM_EARTH, GEOMETRIC
 from .model import Field, TableError
 
 #: Of a table's metadata. It is short enough for a FITS keyword.
@@ -110,6 +111,8 @@ def stated_frame(field: Field, *, strict: bool) -> tuple[BaseCoordinateFrame | N
     A system that is not known is an error if `strict`, and otherwise no frame.
     """
     system, equinox, epoch = field.system, field.equinox, field.epoch
+    if system in GEOMETRIC:
+        return Geometric(**GEOMETRIC[system]), None
     if simbad := _SIMBAD.search(field.name):
         system, epoch, equinox = simbad.groups()
     # VizieR files every "J2000" column under the FK5, even one that it describes as ICRS.

@@ -244,9 +244,12 @@ def test_around_another_centre_only_inertial_axes_turn(center, tmp_path):
             read(text(CENTER_NAME=center, **keys)).transform_to("ICRF")
 
 
-def test_states_around_mars_cannot_be_taken_for_the_earths():
-    states = only(read(text(CENTER_NAME="MARS", REF_FRAME="EME2000"))).states
-    assert (states.x, states.obstime, states.center_name) == (7000 * u.km, WHEN, "MARS")
+@pytest.mark.parametrize(
+    ("center", "axes"), [("EROS", "EME2000"), ("MARS", "MCI"), ("MARS", "TOD")]
+)
+def test_states_that_no_frame_can_place_are_not_taken_for_the_earths(center, axes):
+    states = only(read(text(CENTER_NAME=center, REF_FRAME=axes))).states
+    assert (states.x, states.obstime, states.center_name) == (7000 * u.km, WHEN, center)
     with pytest.raises(ConvertError):
         states.transform_to(hf.ITRS())
 

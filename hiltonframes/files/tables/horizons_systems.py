@@ -1,4 +1,7 @@
-"""Positions that JPL Horizons counts from the Earth's centre, on axes and by rules of its own."""
+"""The systems of JPL Horizons: geometric states about a body, and places seen from the Earth.
+
+A converted table keeps their names in its columns' metadata, so these never change.
+"""
 
 from dataclasses import dataclass
 
@@ -11,29 +14,37 @@ from astropy.coordinates import (
 )
 from astropy.time import Time
 
+from hiltonframes.models.centres import NAIF_NUMBERS
+
 
 @dataclass(frozen=True)
 class FromEarth:
-    """A position with no aberration, which that of the GCRS has."""
+    """Where the light left a body, with no aberration, which a position in the GCRS has."""
 
-    #: Whether it is where the light left the body, or else where the body is.
-    retarded: bool
     ecliptic: bool = False
 
     @property
     def system(self) -> str:
         """Its name as the system of a column."""
-        kind = "astrometric" if self.retarded else "geometric"
-        return f"{kind} from the Earth{', ecliptic' * self.ecliptic}"
+        return f"astrometric from the Earth{', ecliptic' * self.ecliptic}"
 
     def on_icrs_axes(self, data: BaseRepresentation) -> BaseRepresentation:
         """Turn the axes alone. astropy's default obliquity is that of IAU 1976, as Horizons' is."""
         return CustomBarycentricEcliptic(data).transform_to(ICRS()).data if self.ecliptic else data
 
 
-FROM_EARTH = {
-    kind.system: kind
-    for kind in (FromEarth(late, tilted) for late in (False, True) for tilted in (False, True))
+def geometric_system(centre: str, *, ecliptic: bool) -> str:
+    """Return the name of a column's system, such as "geometric from the Sun, ecliptic"."""
+    article = "the " if centre in ("earth", "sun", "moon") else ""
+    return f"geometric from {article}{centre.title()}{', ecliptic' * ecliptic}"
+
+
+FROM_EARTH = {kind.system: kind for kind in (FromEarth(False), FromEarth(True))}
+#: The attributes of `Geometric` for each such name.
+GEOMETRIC = {
+    geometric_system(centre, ecliptic=axes != "ICRF"): {"center_body": centre, "ref_axes": axes}
+    for centre in NAIF_NUMBERS
+    for axes in ("ICRF", "ECLIPJ2000")
 }
 
 

@@ -1,9 +1,11 @@
-"""JPL's DE421, from the package skyfield-data, for astropy and for Skyfield."""
+"""JPL's DE421, from the package skyfield-data, for astropy, Skyfield and SPICE."""
 
+import contextlib
 from importlib.resources import files
 
 import astropy.units as u
 import numpy as np
+import spiceypy
 from astropy.coordinates import solar_system_ephemeris
 from skyfield.api import load, load_file, wgs84
 
@@ -18,6 +20,28 @@ _BARYCENTRES = ("mars", "jupiter", "saturn", "uranus", "neptune", "pluto")
 def de421():
     """Make the kernel astropy's active ephemeris, within a ``with`` block."""
     return solar_system_ephemeris.set(DE421)
+
+
+@contextlib.contextmanager
+def de421_everywhere():
+    """Load the kernel into astropy and into SPICE, within a ``with`` block."""
+    spiceypy.furnsh(DE421)
+    try:
+        with de421():
+            yield
+    finally:
+        spiceypy.kclear()
+
+
+def spice_seconds(time):
+    return ((time.tdb.jd1 - 2451545.0) + time.tdb.jd2) * 86400
+
+
+def spice_state(body, centre, time, axes="J2000"):
+    """Return what spkgeo gives for two NAIF numbers, in metres and metres a second."""
+    seconds = np.ravel(spice_seconds(time))
+    states = [spiceypy.spkgeo(body, et, axes, centre)[0] for et in seconds]
+    return np.reshape(states, (*time.shape, 6)) * 1000
 
 
 def skyfield_altaz(body, time, site):

@@ -87,6 +87,11 @@ CALLS = [
     lambda: hf.observe("moon", at(1), SITE).altaz,
     lambda: hf.observe("moon", at(NIGHT), SITE).altaz,
     lambda: hf.observe("mars", at(2), SITE, deflectors=("sun", "jupiter")).altaz,
+    lambda: satellite(1).transform_to(hf.Geometric(center_body="moon")),
+    lambda: satellite(1).transform_to(hf.Geometric(center_body="sun")),
+    lambda: satellite(1).transform_to(hf.Geometric(center_body="sun", ref_axes="ecliptic")),
+    lambda: hf.observe(STARS, at(1), satellite(1)).topocentric,
+    lambda: hf.observe(STARS, at(2), satellite(2)).topocentric,
 ]
 
 

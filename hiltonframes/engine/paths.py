@@ -151,7 +151,8 @@ def map_arrays(function: Callable[[Array], Array], value: T) -> T:
     if isinstance(held, np.ndarray):
         held = function(held)
     elif isinstance(held, tuple):
-        held = tuple(map_arrays(function, part) for part in held)
+        make = getattr(held, "_make", tuple)  # A named tuple stays one.
+        held = make(map_arrays(function, part) for part in held)
     elif _parts(held):
         held = replace(
             held, **{f.name: map_arrays(function, getattr(held, f.name)) for f in fields(held)}

@@ -42,7 +42,7 @@ _SPELLINGS = _SYNONYMS | {
 def known_centre(text: str) -> str | None:
     """Return the centre that some text names, or None if it is no centre of ours."""
     text = text.strip()
-    if text.startswith("-") or len(text) > 100:  # NAIF gives spacecraft negative numbers.
+    if re.search(r"-\d", text) or len(text) > 100:  # NAIF gives spacecraft negative numbers.
         return None
     match = _OF_HORIZONS.fullmatch(text)
     parts = filter(None, match.groups()) if match else [text]

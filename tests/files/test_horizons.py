@@ -12,7 +12,10 @@ from .tables import added
 
 TIMES = Time([2459580.5, 2459674.75, 2459823.5], format="jd", scale="tdb")
 TO_HORIZON = f"--to hf_altaz --site -1,52,100 --eop '{EOP}'"
-_CENTRES = {0: "Solar System Barycenter (0)", 10: "Sun (10)", 399: "Earth (399)"}
+_CENTRES = {
+    0: "Solar System Barycenter (0)", 3: "Earth-Moon Barycenter (3)", 10: "Sun (10)",
+    301: "Moon (301)", 399: "Earth (399)",
+}  # fmt: skip
 _BODIES = {"moon": 301, "mars": 4}
 _ECLIPTIC = erfa.rx(84381.448 * erfa.DAS2R, np.eye(3))
 
@@ -113,3 +116,40 @@ def test_what_is_lacking_for_a_place_in_the_sky_is_said(convert):
     found = convert(vectors("moon", 399), f"{TO_HORIZON} --columns vx=")
     assert "with no velocities, these were not moved back" in convert.said
     within(error_mas(found, "moon"), 800, "mas")
+
+
+@pytest.mark.parametrize("axes", ["ICRF", "Ecliptic of J2000.0"])
+@pytest.mark.parametrize("old", _CENTRES)
+@pytest.mark.parametrize(("new", "prefix"), [(399, "gcrs"), (301, "geometric"), (0, "icrs")])
+def test_the_centre_is_changed_with_no_light(convert, old, axes, new, prefix):
+    found = convert(vectors("mars", old, axes), f"--to ICRF --to-center {new}")
+    within(added(found, prefix).T - state_of("mars", new), 2e-7, "km")
+    assert "light time" not in convert.said
+    assert "warning" not in convert.said
+
+
+def test_a_craft_about_the_moon_is_only_shifted_and_its_result_converts_again(convert):
+    convert.save(vectors("mars", 301))
+    convert.files("in.csv first.ecsv --to ECLIPJ2000")
+    assert "geometric (about moon, on ECLIPJ2000 axes)" in convert.said
+    found = convert.files("first.ecsv - --to GCRF --out-format csv")
+    within(added(found, "gcrs").T - state_of("mars", 399), 1e-7, "km")
+    seen = convert.files(f"first.ecsv - {TO_HORIZON} --out-format csv")
+    within(error_mas(seen, "mars"), 0.4, "mas")
+
+
+def test_only_a_centre_that_contradicts_the_table_gives_a_warning(convert):
+    content = vectors("mars", 10)
+    for options in ("--center SUN", "--from hcrs", "--from ICRF --center sun"):
+        convert(content, f"--to TOD {options}")
+        assert "warning" not in convert.said
+    for options in ("--center moon", "--from ICRF --center moon"):
+        found = convert(content, f"--to ICRF --to-center earth {options}")
+        assert "warning: the file is centred on sun, but --center says moon" in convert.said
+        expected = state_of("mars", 10) + state_of("moon", 399)
+        within(added(found, "gcrs").T - expected, 1e-7, "km")
+
+
+def test_places_that_the_light_left_cannot_change_their_centre(convert):
+    content = vectors("mars", 399, correction="LT CORRECTED")
+    assert "Ask Horizons for geometric" in convert.refusal(content, "--to ICRF --to-center moon")

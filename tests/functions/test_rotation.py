@@ -196,3 +196,49 @@ def test_frames_frozen_at_one_epoch_share_the_error_of_its_pole():
     frozen = hf.rotation(*frames).uncertainty
     of_date = hf.rotation(hf.TrueOfDate(obstime=TIME), hf.TEME()).uncertainty
     within((frozen - of_date).to_value(u.mas), 1e-9, "mas")
+
+
+@pytest.mark.parametrize(
+    "theirs",
+    [
+        ac.FK5(),
+        ac.FK5(equinox=times(1900, 2100, 3)),
+        ac.Galactic(),
+        ac.Supergalactic(),
+        ac.BarycentricMeanEcliptic(equinox="J2024"),
+        ac.BarycentricTrueEcliptic(equinox="J2024"),
+        ac.CustomBarycentricEcliptic(),
+    ],
+    ids=lambda frame: frame.name,
+)
+@pytest.mark.parametrize(
+    "ours",
+    [
+        hf.J2000Dynamical(frame_bias=3),
+        hf.MeanPlace(equinox="J1975"),
+        hf.Geometric(ref_axes="ecliptic"),
+    ],
+    ids=lambda frame: frame.name,
+)
+def test_astropys_fixed_axes_give_what_transform_to_does(ours, theirs):
+    vectors = directions(3)
+    if "equinox" in theirs.frame_attributes:  # Or else it would take the other frame's.
+        theirs = theirs.replicate_without_data(equinox=theirs.equinox)
+    there, back = hf.rotation(ours, theirs), hf.rotation(theirs, ours)
+    expected = ours.realize_frame(ac.CartesianRepresentation(vectors.T)).transform_to(theirs)
+    within(apart(np.einsum("...ij,...j->...i", there.matrix, vectors), expected), 3e-4)
+    within(turned(there.matrix, back.matrix.swapaxes(-1, -2)), 2e-4)
+    assert not there.rate.value.any()
+    # That of the frame bias, on other axes.
+    sigmas = (np.linalg.norm(t.uncertainty, axis=-1) for t in (there, hf.rotation(ours, ICRS())))
+    assert u.allclose(*sigmas)
+
+
+def test_fk5_and_galactic_by_name_are_near_pyerfas():
+    within(turned(hf.rotation("icrs", "fk5").matrix, erfa.fk5hip()[0].T), 0.003)
+    poles = (
+        erfa.s2c(*erfa.g2icrs(0.0, np.pi / 2)),
+        hf.rotator("icrs", "galactic", TIME).matrix(0)[2],
+    )
+    # pyerfa has the pole of Hipparcos, and astropy derives its own from the FK4.
+    within(apart(*poles) / 1000, 20, "mas")

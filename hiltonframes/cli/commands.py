@@ -20,9 +20,10 @@ from hiltonframes.analysis.compare import compare_biases
 from hiltonframes.analysis.plot import plot_biases
 from hiltonframes.engine.ephemeris import bodies
 from hiltonframes.files.tables.names import is_catalogue_frame
+from hiltonframes.frames.arguments import as_frame
 from hiltonframes.frames.celestial import CIRS, MeanPlace
 from hiltonframes.frames.geometric import Geometric
-from hiltonframes.frames.names import frame_from_name, read_name
+from hiltonframes.frames.names import read_name
 from hiltonframes.frames.planning import centre_of
 from hiltonframes.functions.observe import observe
 from hiltonframes.text.errors import quoted
@@ -37,8 +38,8 @@ def compare(options: Namespace) -> QTable | None:
         raise ValueError("compare needs a position, RA DEC, or --plot FILE")
     coord = table = None
     if options.position:
-        frame = frame_from_name(options.source)()
-        equinox = None if options.equinox is None else reading.epoch(options.equinox)
+        frame = as_frame(options.source)
+        equinox = None if options.equinox is None else reading.equinox(options.equinox)
         if isinstance(frame, MeanPlace):
             frame, equinox = MeanPlace(equinox=equinox), None
         coord = _coordinate(frame, options.position)
@@ -115,7 +116,7 @@ def _observed(body: str, options: Namespace) -> tuple[SkyCoord, dict[str, str]]:
         if isinstance(target, Geometric):
             raise ValueError(
                 f"a body's name gives where it is seen, and {options.target} is for where it is: "
-                f"give 0 0 0 --unit km --from ICRF --center {body}"
+                f"give 0 0 0 --unit km --from ICRF --center {body} --to-center earth"
             )
         site = None if options.site is None else reading.site(options.site)
         astrometric = is_catalogue_frame(target)

@@ -18,6 +18,7 @@ from hiltonframes.files.oem.message import frame_of
 from hiltonframes.files.tables import formats
 from hiltonframes.files.tables.listing import Listing, read_listing
 from hiltonframes.files.tables.names import is_catalogue_frame
+from hiltonframes.frames.geometric import Geometric
 from hiltonframes.frames.names import read_name
 from hiltonframes.functions.observe import observe
 from hiltonframes.text import typed
@@ -36,7 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("unknown", metavar="UNKNOWN", help="a star list, a table of x y z, or an orbit message")
     add("known", metavar="KNOWN", help="the same stars or states, in a frame that is known")
     add("--from", dest="source", metavar="FRAME", help="KNOWN's frame, if it does not state one")
-    add("--center", help="the origin of KNOWN's frame, as in CENTER_NAME: EARTH or SSB")
+    add("--center", help="the origin of KNOWN's frame, as in CENTER_NAME, such as EARTH")
     add("--time", help="of states that have none; or UNKNOWN's epoch, to move KNOWN's stars to")
     route.add_scale_and_eop(add)
     add("--errors", help="1 sigma of a difference in one coordinate, such as 2mas or 5mm")
@@ -89,12 +90,16 @@ def _read(options: argparse.Namespace, *, known: bool) -> Listing:
         with formats.naming(name):
             listing = read_listing(formats.read(file, name, request), request)
     report("note", f"from {name} took {listing.description}")
-    if named is None:
-        return listing
-    if named.axes_of == "epoch":
-        raise ValueError(f"{options.source} needs its epoch, which only a file can state here")
-    frame = named.frame() if listing.frame is None else listing.frame
-    return replace(listing, frame=frame.replicate_without_data(**named.attributes))
+    frame = listing.frame
+    if named is not None:
+        if named.axes_of == "epoch":
+            raise ValueError(f"{options.source} needs its epoch, which only a file can state here")
+        frame = (named.frame() if frame is None else frame).replicate_without_data(
+            **named.attributes
+        )
+    if isinstance(frame, Geometric):  # As for a message, the two files share their centre.
+        frame = frame.replicate_without_data(center_body="earth")
+    return replace(listing, frame=frame)
 
 
 def _of_states(options: argparse.Namespace, unknown: Listing, known: Listing) -> tuple[Any, QTable]:

@@ -68,6 +68,8 @@ def convert_message(
     # What the user said of the source is in the message now.
     spent = dict.fromkeys(("source", "center", "scale", "from_axes_epoch"))
     rest = Namespace(**vars(options) | spent)
+    if rest.target.strip().lower() == "geometric":  # Its default axes, about the message's centre.
+        rest.target = "ICRF"
     asked = (options.out_format or "").lower()
     if asked in (*WRITERS, "oem") or (not asked and _names_a_message(options.output)):
         _refuse(options, _OF_OUTPUT_TABLES, "a table, and the output is an orbit message")
@@ -104,10 +106,7 @@ def _converted(options: Namespace, message: OrbitMessage) -> OrbitMessage:
 
 def _axes_alone(options: Namespace) -> Namespace:
     """Return the options for turning a message's axes, which is always done as at the Earth."""
-    is_bare = options.target.strip().lower() == "geometric"
-    return Namespace(
-        **vars(options) | {"to_center": None} | ({"target": "ICRF"} if is_bare else {})
-    )
+    return Namespace(**vars(options) | {"to_center": None})
 
 
 def _ends(
@@ -132,7 +131,7 @@ def _write_table(
     options: Namespace, message: OrbitMessage, name: str, convert_table: TableConverter
 ) -> None:
     form = formats.output_format(options.output, options.out_format)
-    united = table.in_one_frame(message)
+    united = table.in_one_frame(table.without_covariances(message))
     if len({segment.metadata["REF_FRAME"] for segment in message.segments}) > 1:
         note(f"the columns x to v_z are all in {united.segments[0].metadata['REF_FRAME']}")
     if any(len(segment.covariances) for segment in message.segments):

@@ -74,3 +74,9 @@ def epoch(text: str) -> Time:
     """Read a time, or a bare year such as 2016.0, which is Julian."""
     is_year = re.fullmatch(r"\s*\d{4}(\.\d*)?\s*", text)
     return times.time(f"J{text.strip()}" if is_year else text)
+
+
+def equinox(text: str) -> Time:
+    """Do the same for an equinox. As in FITS, a bare year before 1984 is Besselian."""
+    year = re.fullmatch(r"\s*(\d{4})(\.\d*)?\s*", text)
+    return epoch(f"B{text.strip()}" if year and int(year[1]) < 1984 else text)

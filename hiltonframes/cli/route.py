@@ -14,7 +14,7 @@ from astropy.time import Time
 
 from hiltonframes.engine.ephemeris import using
 from hiltonframes.files.tables.names import is_catalogue_frame
-from hiltonframes.frames.celestial import TEME
+from hiltonframes.frames.celestial import TEME, MeanPlace
 from hiltonframes.frames.centres import centre_named, same_centre
 from hiltonframes.frames.geometric import Geometric, as_geometric
 from hiltonframes.frames.keywords import GEOCENTRE
@@ -324,6 +324,8 @@ def _complete(end: _End, time: Time | None) -> None:
         end.attributes["obstime"] = time
     if end.needs_site and "location" not in end.attributes:
         raise ValueError("a local frame needs a location: give --site LON,LAT[,HEIGHT]")
+    if end.kind is MeanPlace and "equinox" not in end.attributes:
+        note(f"{end.name} has the equinox J2000.0: for another, give --equinox")
     if end.axes_of == "epoch" and "axes_epoch" not in end.attributes:
         raise ValueError(f"{end.name} has the axes of one epoch: give --axes-epoch")
 
@@ -334,7 +336,7 @@ def attributes(options: argparse.Namespace) -> Attributes:
     given["diurnal_aberration"] = options.diurnal_aberration
     for name, text in (("obstime", options.time), ("axes_epoch", options.axes_epoch)):
         given[name] = None if text is None else typed.time(text, options.scale)
-    given["equinox"] = None if options.equinox is None else reading.epoch(options.equinox)
+    given["equinox"] = None if options.equinox is None else reading.equinox(options.equinox)
     given["location"] = None if options.site is None else reading.site(options.site)
     for name, (unit, *_) in WEATHER.items():
         text = getattr(options, name)

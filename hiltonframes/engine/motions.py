@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from hiltonframes.eop.timescales import Instants
 from hiltonframes.models import astrometry, fk4, free_fall
 from hiltonframes.models.bodies import ATTRACTORS, DEFLECTORS
@@ -66,6 +68,8 @@ class NamedBody(Shift):
         place = astrometry.emitting_place(*ephemeris.body(self.name, now), observer, ZERO)
         # This delay is within 0.03 s of any site's, and for so long a straight line serves.
         delay = value_of((place - observer).norm()) / SPEED_OF_LIGHT
+        if self.place is not None:  # An observer that is NaN spoils its own row, and not the call.
+            delay = np.nan_to_num(delay)
         position, velocity = ephemeris.body(
             self.name, Instants(now.day, now.fraction - delay / DAY)
         )

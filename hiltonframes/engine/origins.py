@@ -23,8 +23,8 @@ from .steps import Shift, Turn
 
 # In metres. Two forms of one location agree this well, whatever their units.
 _SAME_SITE = 1e-6
-#: Beyond this many metres an observer is no site: its light is bent unlike the geocentre's.
-NEAR_THE_EARTH = 1e8
+# Beyond this many metres an observer is no site: its light is bent unlike the geocentre's.
+_NEAR_THE_EARTH = 1e8
 
 
 class Origin(ABC):
@@ -126,7 +126,7 @@ class Traveller(Origin):
         return forward(shifts.Parallax(), *(step(self.place) for step in steps))
 
     def from_geocentre(self) -> Path | None:
-        far = np.any(length(self.place.given_position) > NEAR_THE_EARTH)
+        far = np.any(length(self.place.given_position) > _NEAR_THE_EARTH)
         return None if far else self._offset()
 
     def without_light(self) -> Path:

@@ -1,7 +1,6 @@
 """The edges of astropy's transform graph. One function serves them all."""
 
 from astropy.coordinates import (
-    FK4,
     GCRS,
     HCRS,
     ICRS,
@@ -30,7 +29,6 @@ from .mistakes import (
 from .planning import has_path, is_barycentric, is_geometric, plan, stated_time
 
 _ASTROPYS_DEFAULT_TIME = GCRS().obstime
-_FK4S_DEFAULT_EQUINOX = FK4().equinox
 # So high that no route between two other frames passes through `Geometric`, and loses its light.
 _GEOMETRIC_COST = 101
 #: Our frame classes.
@@ -182,12 +180,10 @@ def _to_sun(coordinate: BaseCoordinateFrame, target: BaseCoordinateFrame) -> Bas
 
 
 def _as_given(source: BaseCoordinateFrame, target: BaseCoordinateFrame) -> BaseCoordinateFrame:
-    """Return the target without a default time that the graph wrote into it as if stated.
+    """Return the target without a default obstime that the graph wrote into it as if stated.
 
     That is the target's own or else the source's, and only its identity gives it away.
     """
-    if "equinox" in target.frame_attributes and target.equinox is _FK4S_DEFAULT_EQUINOX:
-        return target.replicate_without_data(equinox=None)
     time = getattr(target, "obstime", None)
     lent = stated_time(source) is None and time is getattr(source, "obstime", None)
     by_default = time is not None and (lent or time is _ASTROPYS_DEFAULT_TIME)

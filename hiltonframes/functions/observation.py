@@ -64,8 +64,8 @@ class Observation:
     altaz: SkyCoord | None = _OnTheGround()
     #: With refraction, in `AltAz`.
     observed: SkyCoord | None = _OnTheGround()
-    #: Right ascension and declination of date at the site, without air: a mount's "JNow". In
-    #: orbit, its frame is ``trueofdateinorbit``, which keeps the observer's position and velocity.
+    #: Right ascension and declination of date at the site, without air: a mount's "JNow". If the
+    #: observer moves, its frame is ``trueofdateinorbit``, which keeps that position and velocity.
     topocentric: SkyCoord | None = None
     #: The same with refraction. Its frame, `TrueOfDate`, does not know of the air.
     observed_radec: SkyCoord | None = _OnTheGround()

@@ -73,7 +73,8 @@ def observe(
     location : `~astropy.coordinates.EarthLocation`, ``Observer``, str or coordinate, optional
         The site, as text such as "1W,52N,100" too. An astroplan ``Observer`` also gives the
         weather that is not given here. A coordinate with a position and a velocity, at the time of
-        observation, is an observer in orbit. Without any, the stages stop at the geocentre.
+        observation, is an observer in orbit, or below 100 km an aircraft. Without any, the
+        stages stop at the geocentre.
     deflectors : sequence of str, optional
         The bodies whose gravity bends the light, in any order: "sun", and any planets. "earth"
         acts only at an observer.
@@ -107,14 +108,14 @@ def observe(
     # The results keep these, and must not change when the caller fills an array again.
     obstime, location = _own(as_time(obstime)), _own(as_site(location))
     choices = {name: frame_attributes.get(name) for name in _GEOCENTRIC_CHOICES}
+    state = None
     if isinstance(location, SkyCoord | BaseCoordinateFrame):
         _check_shapes(location, obstime, "the observer")
-        location = observer_from(location, obstime, choices)
-    if in_orbit := isinstance(location, CartesianRepresentation):
-        _refuse_in_orbit(frame_attributes)
-    frames = _frames(obstime, location, {name: _own(v) for name, v in frame_attributes.items()})
+        location, state = observer_from(location, obstime, choices)
+        _check_moving_observer(frame_attributes, location, state)
+    frames = _frames(obstime, location, state, {n: _own(v) for n, v in frame_attributes.items()})
     if isinstance(coord, str):
-        source = named_body(coord, from_orbit=in_orbit)
+        source = named_body(coord, from_orbit=location is None and state is not None)
     else:
         if not isinstance(coord, SkyCoord):  # An astroplan FixedTarget holds one as `coord`.
             coord = SkyCoord(getattr(coord, "coord", coord), copy=False)
@@ -170,7 +171,8 @@ def observed_in(target: BaseCoordinateFrame, coord: SkyCoord, obstime: Time) -> 
 
 def _frames(
     obstime: Time,
-    location: EarthLocation | CartesianRepresentation | None,
+    location: EarthLocation | None,
+    state: CartesianRepresentation | None,
     attributes: dict[str, Any],
 ) -> dict[str, BaseCoordinateFrame]:
     """Return the frame of each stage after the astrometric one; those in air only with weather."""
@@ -181,14 +183,16 @@ def _frames(
     }
     if not isinstance(model_named(attributes.get("pn_model")), Model1980):
         frames["cirs"] = CIRS(**choices)
-    if isinstance(location, CartesianRepresentation):
+    if state is not None:
         frames["topocentric"] = TrueOfDateInOrbit(
-            observer_position=location.without_differentials(),
-            observer_velocity=location.differentials["s"].to_cartesian(),
+            observer_position=state.without_differentials(),
+            observer_velocity=state.differentials["s"].to_cartesian(),
             **choices,
         )
-    elif location is not None:
-        of_date = TrueOfDate(**choices, location=location)
+    if location is not None:
+        of_date = (
+            TrueOfDate(**choices, location=location) if state is None else frames["topocentric"]
+        )
         choices |= {
             "location": location,
             "diurnal_aberration": attributes.get("diurnal_aberration"),
@@ -209,6 +213,10 @@ def _stages(
             ends[name] = end_of(frame, frames["apparent"])
             own_masks[name] = [*masks, *ends[name].masks]
             shapes[name] = broadcast(source.data.shape, frame.shape)
+    if isinstance(frames.get("topocentric"), TrueOfDateInOrbit):
+        # A ship or an aircraft has the horizon of its site, but its own velocity.
+        for name in ends.keys() & {"hadec", "altaz", "observed"}:
+            ends[name] = replace(ends[name], origin=ends["topocentric"].origin)
     paths = {name: end.from_barycentre() for name, end in ends.items()}
 
     def onward(after: str, name: str) -> Stage:
@@ -309,7 +317,11 @@ def _check_attributes(attributes: dict[str, Any], location: EarthLocation | None
             raise ConvertError(f"{name} applies at a site, so observe needs a location too.")
 
 
-def _refuse_in_orbit(attributes: dict[str, Any]) -> None:
-    for name in _SITE_CHOICES:
-        if attributes.get(name) is not None:
+def _check_moving_observer(
+    attributes: dict[str, Any], site: EarthLocation | None, state: CartesianRepresentation | None
+) -> None:
+    if state is not None and attributes.get("diurnal_aberration") is not None:
+        raise ConvertError("diurnal_aberration is for a site at rest, and this observer moves.")
+    for name in WEATHER:
+        if site is None and attributes.get(name) is not None:
             raise NoHorizonError(name)

@@ -24,9 +24,9 @@ from astropy.utils.exceptions import AstropyUserWarning
 from hiltonframes.engine import ephemeris, motions
 from hiltonframes.engine.epoch import instants_of
 from hiltonframes.engine.masks import nan_where_masked
-from hiltonframes.engine.origins import GEOCENTRE, NEAR_THE_EARTH, Origin, Site, Traveller, crossing
-from hiltonframes.engine.paths import Path, between, forward, reverse
-from hiltonframes.engine.places import Place
+from hiltonframes.engine.origins import GEOCENTRE, Origin, Site, Traveller, crossing, length
+from hiltonframes.engine.paths import Path, between, forward, map_steps, reverse
+from hiltonframes.engine.places import InSpace, Place
 from hiltonframes.engine.representations import distances_of, in_solar_system, samples_of
 from hiltonframes.eop import EOP
 from hiltonframes.eop.errors import warn_caller
@@ -54,6 +54,11 @@ from .catalogues import filled, has_proper_motion, unknown_proper_motion
 from .states import about_the_earth, seconds_to_go, with_choices
 
 _MOVING = "a source with a velocity inside the solar system"
+# In metres. The orbits about the Lagrange points L1 and L2 lie within it.
+_EARTHS_REACH = 2e9
+_TO_BARYCENTRE = reverse(GEOCENTRE.without_light())
+# What a state about a centre falls toward besides the Sun, if that is not the centre itself.
+_ORBITED = {SOLAR_SYSTEM_BARYCENTRE: None, "sun": None, EARTH_MOON_BARYCENTRE: "earth"}
 # These data only give a named body's result its kind and its units.
 _ANY_BODY = CartesianRepresentation(
     [1, 0, 0] * u.km, differentials=CartesianDifferential([0, 0, 0] * u.km / u.s)
@@ -79,10 +84,11 @@ class Source:
 
     def first_for(self, observer: Traveller) -> Path:
         """Return `first` for an observer who may be light-hours from the Earth."""
-        steps: list[Any] = [step for step, _ in self.first]
-        return forward(
-            *(replace(s, place=observer.place) if hasattr(s, "place") else s for s in steps)
-        )
+
+        def placed(step: Any) -> Any:
+            return replace(step, place=observer.place) if hasattr(step, "place") else step
+
+        return map_steps(placed, self.first)
 
 
 def named_body(name: str, *, from_orbit: bool = False) -> Source:
@@ -174,28 +180,40 @@ def _body_state(
 ) -> Source:
     """Return a state that is `seconds` older than the observation, and the way of its light."""
     first = forward(motions.Coasting(seconds)) if seconds.any() else ()
-    if not (is_geometric(frame) or is_earth_centred(frame)):
+    if is_earth_centred(frame):
+        return _satellite(with_choices(frame, choices), first, obstime)
+    if not is_geometric(frame):
         entry = _in_icrs(frame)
         warn_if_earth_centred(ICRS(entry, copy=False), obstime, frame.name)
         return Source(entry, first, _light_time(True), True)
+    # An observer in orbit is counted from the Earth too, so the ephemeris's rounding cancels.
+    state, centre = about_the_earth(frame, obstime), centre_of(frame)
+    warn_if_centre_is_forgotten(frame, state, obstime)
+    light_time = _light_time(True, _ORBITED.get(centre, centre))
+    return Source(state.data, first + _TO_BARYCENTRE, light_time, True)
 
-    state, centre = about_the_earth(with_choices(frame, choices), obstime), centre_of(frame)
-    if is_geometric(frame):
-        warn_if_centre_is_forgotten(frame, state, obstime)
-    elif end_of(inside := entered(frame, state), state).origin is not GEOCENTRE:
+
+def _satellite(frame: BaseCoordinateFrame, first: Path, obstime: Time) -> Source:
+    """Return a state in an Earth-centred frame, whose light is followed in the GCRS."""
+    state = about_the_earth(frame, obstime)
+    if end_of(inside := entered(frame, state), state).origin is not GEOCENTRE:
         raise ValueError(
             f"A position in this {inside.name} is counted from an observer. For {_MOVING}, "
             "observe needs a state about the Earth's centre, or in Geometric."
         )
-    is_satellite = centre == "earth" and not np.any(distances_of(state.data) > NEAR_THE_EARTH)
-    orbited = {SOLAR_SYSTEM_BARYCENTRE: None, "sun": None, EARTH_MOON_BARYCENTRE: "earth"}
+    if np.any(distances_of(state.data) > _EARTHS_REACH):
+        raise ValueError(
+            f"This state in {frame.name} is too far away for a satellite. A planet's place in that "
+            "frame already has its light time. If this is where the body is, give it in "
+            'Geometric(center_body="earth").'
+        )
 
     def toward(observer: Origin) -> Path:
         place = _place_of(observer)
-        if is_satellite and (onward := observer.from_geocentre()) is not None:
-            return forward(motions.SatelliteLightTime(place)) + _as_seen(onward, observer)
-        light_time = motions.LightTime(place, True, orbited.get(centre, centre))
-        return reverse(GEOCENTRE.without_light()) + forward(light_time)
+        if isinstance(place, InSpace) and np.any(length(place.given_position) > _EARTHS_REACH):
+            return _TO_BARYCENTRE + _light_time(True, "earth")(observer)
+        onward = _TO_BARYCENTRE + observer.without_light()
+        return forward(motions.SatelliteLightTime(place)) + _as_seen(onward, observer)
 
     return Source(state.data, first, toward, True)
 
@@ -214,8 +232,8 @@ def _fk4_star(frame: BaseCoordinateFrame, unknown_motion: Array) -> Source:
     return Source(data, forward(to_icrs, from_j2000), masks=masks)
 
 
-def _light_time(falling: bool) -> Callable[[Origin], Path]:
-    return lambda observer: forward(motions.LightTime(_place_of(observer), falling))
+def _light_time(falling: bool, centre: str | None = None) -> Callable[[Origin], Path]:
+    return lambda observer: forward(motions.LightTime(_place_of(observer), falling, centre))
 
 
 def _place_of(observer: Origin) -> Place | None:

@@ -54,8 +54,8 @@ def seconds_to_go(data: BaseRepresentation, epoch: Time | None, obstime: Time, w
 
 def observer_from(
     coord: SkyCoord | BaseCoordinateFrame, obstime: Time, choices: dict[str, Any]
-) -> EarthLocation | ac.CartesianRepresentation:
-    """Return the site of a coordinate that rests on the ground, or else its state in the GCRS.
+) -> tuple[EarthLocation | None, ac.CartesianRepresentation | None]:
+    """Return a coordinate's site unless it is in space, and its GCRS state unless it is at rest.
 
     `choices` are the ``pn_model`` and the ``eop`` that say where the ground is.
     """
@@ -68,20 +68,23 @@ def observer_from(
         own = {name: getattr(frame, name, None) for name in ("obstime", *choices)}
         fixed = frame.transform_to(ITRS(**own))
         if is_on_the_ground(fixed) and is_at_rest(fixed):
-            return fixed.earth_location
+            return fixed.earth_location, None
 
     timed = frame.replicate(obstime=time) if "obstime" in frame.frame_attributes else frame
     state = about_the_earth(with_choices(timed, choices), time)
-    if is_on_the_ground(state) and is_at_rest(fixed := state.transform_to(ITRS(**choices))):
-        return fixed.earth_location
+    site = None
+    if is_on_the_ground(state):
+        site = (fixed := state.transform_to(ITRS(**choices))).earth_location
+        if is_at_rest(fixed):
+            return site, None
     if not moving:
         raise ValueError(
             "This observer is off the ground, so observe needs its velocity too: in a low orbit, "
             "that turns every direction by up to 5 arcsec. For a point that turns with the Earth, "
             "pass an EarthLocation."
         )
-    seconds = seconds_to_go(frame.data, epoch, obstime, "an observer in orbit")
+    seconds = seconds_to_go(frame.data, epoch, obstime, "a moving observer")
     velocity = state.velocity.to_cartesian()
     position = state.cartesian.without_differentials() + velocity * (seconds << u.s)
     spread: Any = np.broadcast_to(velocity, position.shape)
-    return position.with_differentials(ac.CartesianDifferential(spread.xyz))
+    return site, position.with_differentials({"s": ac.CartesianDifferential(spread.xyz)})

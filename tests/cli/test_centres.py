@@ -9,7 +9,7 @@ import spiceypy
 from astropy.table import Table
 from astropy.time import Time
 
-from ..files.oem.messages import STATE, read, text
+from ..files.oem.messages import STATE, covariance, read, text
 from ..helpers import apart, jd, within
 from ..kernel import DE421, de421_everywhere, spice_state
 
@@ -75,3 +75,18 @@ def test_mean_places_take_their_equinox(rows):
         row = rows(f"compare 279.25 38.75 {words} --equinox J2024.5")[0]
         # The first variant is the IERS's bias, with fewer digits.
         within(apart(erfa.s2c(*np.radians([row["ra"], row["dec"]])), turn @ star), 10)
+
+
+def test_ecliptic_angles_are_compared_on_the_equator(rows):
+    row = rows("compare 10 20 --from ECLIPJ2000")[0]
+    expected = spiceypy.pxform("ECLIPJ2000", "J2000", 0.0) @ erfa.s2c(*np.radians([10, 20]))
+    assert apart(erfa.s2c(*np.radians([row["ra"], row["dec"]])), expected) == pytest.approx(
+        row["offset"] * 1000
+    )
+
+
+def test_a_table_of_states_needs_no_covariance(run):
+    Path("in.oem").write_text(text(STATE, covariance(STATE[:19], "RTN")))
+    output, _ = run(f"convert in.oem - --to geometric --to-center sun --out-format csv {KERNEL}")
+    (row,) = Table.read(output, format="ascii.csv")
+    within([row[f"sun_icrf_{axis}"] for axis in "xyz"] - expected_km(399, 10), 2e-6, "km")

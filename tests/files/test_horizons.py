@@ -153,3 +153,39 @@ def test_only_a_centre_that_contradicts_the_table_gives_a_warning(convert):
 def test_places_that_the_light_left_cannot_change_their_centre(convert):
     content = vectors("mars", 399, correction="LT CORRECTED")
     assert "Ask Horizons for geometric" in convert.refusal(content, "--to ICRF --to-center moon")
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "cause"),
+    [
+        ("--to GCRF --to-center earth", "--to icrs", "an aberration was taken out"),
+        ("--to GCRF --to-center earth", TO_HORIZON, "not moved back"),
+        ("--to GCRF", "--to ICRF --to-center sun", "a change of centre does not take out"),
+        ("--to GCRF --to-center earth", "--to ICRF --to-center sun", None),
+    ],
+)
+def test_a_result_remembers_whether_it_has_light(convert, first, second, cause):
+    convert.save(vectors("mars", 10))
+    convert.files(f"in.csv first.ecsv {first}")
+    convert.files("first.ecsv second.ecsv --to TOD")
+    convert.files(f"second.ecsv - {second} --out-format csv")
+    assert cause in convert.said if cause else "warning" not in convert.said
+
+
+def test_a_csv_of_geometric_states_is_never_taken_for_the_barycentres(convert):
+    convert.save(vectors("mars", 10))
+    convert.files("in.csv first.csv --to ECLIPJ2000 --to-center moon")
+    line = "first.csv - --to GCRF --unit km,km/s"
+    assert convert.run(line) == 2
+    assert "does not record the centre and the axes" in convert.said
+    found = convert.files(f"{line} --from ECLIPJ2000 --center moon")
+    within(added(found, "gcrs").T - state_of("mars", 399), 2e-7, "km")
+    assert "warning" not in convert.said
+
+
+def test_other_axes_leave_a_table_its_centre(convert):
+    found = convert(vectors("mars", 10, "Ecliptic of J2000.0"), "--from ECLIPJ2000 --to icrs")
+    mislabelled = vectors("mars", 10, "Ecliptic of J2000.0").replace("Ecliptic of J2000.0", "ICRF")
+    assert "warning" not in convert.said
+    assert convert(mislabelled, "--from ECLIPJ2000 --to icrs") == found
+    assert "--from overrules" in convert.said

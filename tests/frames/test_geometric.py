@@ -252,6 +252,18 @@ def test_a_planet_is_never_taken_for_its_systems_barycentre(ephemeris):
     assert turn.center_body == "jupiter"
 
 
+@pytest.mark.parametrize(
+    ("centre", "other", "km"),
+    [("earth", 0, 13), ("moon", 399, 24), ("mars", 399, 20_000), (5, 399, 180_000)],
+)
+def test_how_far_off_the_built_in_centres_are(centre, other, km):
+    start = state(about(centre, times(1975, 2025, 2000)), [0, 0, 0])
+    by_kernel = xyz(start.transform_to(hf.Geometric(center_body=other)))
+    with ac.solar_system_ephemeris.set("builtin"):
+        built_in = xyz(start.transform_to(hf.Geometric(center_body=other)))
+    within(np.linalg.norm(built_in - by_kernel, axis=-1) / 1e3, km, "km")
+
+
 def test_a_kernel_that_lacks_the_centre_of_mars_says_so(tmp_path):
     part = str(tmp_path / "part.bsp")
     jplephem.commandline.main(["excerpt", "--targets", "4", "2020/1/1", "2020/6/1", DE421, part])

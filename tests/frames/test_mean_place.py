@@ -48,12 +48,13 @@ def test_a_variant_is_precessed_from_its_own_j2000(variant):
         within(turned(matrix(unset, frame_bias=variant), bias), 1e-4)
 
 
-def test_no_time_or_default_of_another_frame_moves_it():
+def test_only_the_equinox_moves_it():
     frame = hf.MeanPlace(equinox=EQUINOX)
     timed = stars(3, obstime=TIME).transform_to(frame)
     np.testing.assert_array_equal(xyz(timed), xyz(stars(3).transform_to(frame)))
     old = stars(3, frame="fk4")
-    within(apart(old.meanplace, old.j2000dynamical), 1e-4)
+    expected = matrix("B1950") @ xyz(old.icrs).T
+    within(apart(old.transform_to(hf.MeanPlace(equinox=old.equinox)), expected.T), 2e-4)
     assert hf.MeanPlace().is_equivalent_frame(hf.MeanPlace(equinox="J2000"))
 
 

@@ -230,6 +230,41 @@ def test_a_coordinate_on_the_ground_is_still_a_site():
         within(apart(hf.observe("moon", TIME, site, **AIR).observed, expected), 0.5)
 
 
+def test_an_aircraft_keeps_its_horizon_and_adds_its_own_velocity():
+    speed = np.array([0, 250.0, 0])
+    aircraft = state(hf.ITRS(obstime=TIME), u.Quantity(SITE.geocentric).value, speed)
+    flying, resting = (hf.observe(stars(5), TIME, each, **AIR) for each in (aircraft, SITE))
+    to_horizon = hf.rotation(ac.ITRS(obstime=TIME, location=SITE), hf.AltAz()).matrix
+    beta = to_horizon @ speed / C
+    expected = erfa.ab(xyz(resting.altaz), beta, np.inf, np.sqrt(1 - beta @ beta))
+    # Two boosts, by the Earth's velocity and the aircraft's, turn the axes as their sum does not.
+    within(apart(flying.altaz, expected), 20)
+    within(apart(flying.observed, flying.altaz.transform_to(resting.observed.frame)), 1e-3)
+
+
+def test_a_row_depends_on_no_other():
+    orbit = np.array([[4.2e7, 0, 0, 0, 3e3, 0], [1.5e9, 0, 0, 0, 200, 0], [np.nan] * 6])
+    together = hf.observe(moving(orbit), WHEN, SITE).altaz
+    from_orbit = hf.observe("moon", WHEN, moving(orbit)).topocentric
+    for n in (0, 1):
+        within(xyz(together[n]) - xyz(hf.observe(moving(orbit[n]), WHEN, SITE).altaz), 1e-4, "m")
+        alone = hf.observe("moon", WHEN, moving(orbit[n])).topocentric
+        within(xyz(from_orbit[n]) - xyz(alone), 0.001, "m")
+    assert np.isnan([together.alt[2].deg, from_orbit.dec[2].deg]).all()
+
+
+@pytest.mark.parametrize("scale", [1, 200])
+@pytest.mark.parametrize("observer", [SITE, moving(CRAFT), moving(CRAFT, centre="mars")])
+def test_the_gcrs_and_the_barycentre_give_a_satellite_one_direction(scale, observer):
+    numbers = SATELLITE * ([scale] * 3 + [scale**-0.5] * 3)
+    one, other = (
+        hf.observe(moving(numbers, centre=centre), WHEN, observer).topocentric
+        for centre in (None, "earth")
+    )
+    # They differ by the Lorentz contraction, which Geometric leaves out.
+    within(apart(one, other) / 1000, 0.5, "mas")
+
+
 def test_what_needs_a_horizon_says_so():
     seen = hf.observe(stars(2), WHEN, moving(CRAFT))
     for stage in ("hadec", "altaz", "observed", "observed_radec"):
@@ -258,6 +293,7 @@ def test_what_needs_a_horizon_says_so():
         ("moon", WHEN, stars(1), "with its distance"),
         (moving(SATELLITE), WHEN + 1 * u.s, SITE, "for another, 1 s away"),
         (state(hf.Geometric(center_body="moon"), [0, 0, 0]), WHEN, SITE, "the velocity too"),
+        (moving(CRAFT * 1e4), WHEN, SITE, "already has its light time"),
     ],
 )
 def test_a_state_that_will_not_serve_is_refused(source, time, observer, cause):

@@ -7,6 +7,7 @@ of an Earth-centred frame, whatever the centre is.
 import contextlib
 import re
 from collections.abc import Iterable, Mapping
+from operator import attrgetter
 from typing import Any
 
 import astropy.coordinates as ac
@@ -73,18 +74,23 @@ class AroundAnotherCenter(BaseCoordinateFrame):  # type: ignore[misc]
     default_differential = ac.CartesianDifferential
 
     obstime = ac.TimeAttribute()
-    center_name = ac.Attribute()
-    ref_frame = ac.Attribute()
+    # A failed transform makes these names global, so they are not those that `Geometric` also has.
+    stated_center = ac.Attribute()
+    stated_axes = ac.Attribute()
+
+    center_name = property(attrgetter("stated_center"))
+    ref_frame = property(attrgetter("stated_axes"))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Load a pickle. Release 0.2 kept here the states that are now in `Geometric`."""
+        """Load a pickle. Release 0.2 also kept here the states that are now in `Geometric`."""
         self.__dict__ = dict(state)
-        keys = {"CENTER_NAME": str(self.center_name), "REF_FRAME": str(self.ref_frame)}
-        if isinstance(frame := frame_at_center(keys, {}), Geometric):
-            kinds = {n: getattr(self, n) for n in ("representation_type", "differential_type")}
+        if "_center_name" in state:
+            keys = {"CENTER_NAME": state["_center_name"], "REF_FRAME": state["_ref_frame"]}
+            frame = frame_at_center(keys, {})
+            kept = ("obstime", "representation_type", "differential_type")
             data = self.data if self.has_data else None
-            self.__dict__ = vars(frame.realize_frame(data, obstime=self.obstime, **kinds))
-            self.__class__ = Geometric
+            self.__dict__ = vars(frame.realize_frame(data, **{n: getattr(self, n) for n in kept}))
+            self.__class__ = type(frame)
 
 
 def check(metadata: Keys, attributes: Keys) -> None:
@@ -133,7 +139,9 @@ def frame_at_center(metadata: Keys, attributes: Keys) -> BaseCoordinateFrame:
                 return barycentric(**_set(frame, ["frame_bias"]))
         if centre is not None and (geometric := as_geometric(frame, centre)) is not None:
             return geometric
-    return AroundAnotherCenter(center_name=metadata["CENTER_NAME"], ref_frame=metadata["REF_FRAME"])
+    return AroundAnotherCenter(
+        stated_center=metadata["CENTER_NAME"], stated_axes=metadata["REF_FRAME"]
+    )
 
 
 def meant_frame(frame: Any, metadata: Keys, attributes: Keys) -> BaseCoordinateFrame:

@@ -1,6 +1,8 @@
 """A message's states as one table."""
 
 import re
+from dataclasses import replace
+from typing import Any
 
 import astropy.units as u
 import numpy as np
@@ -28,6 +30,13 @@ def in_one_frame(message: OrbitMessage) -> OrbitMessage:
         for each in message.segments
     )
     return OrbitMessage(message.header, segments, message.comments, message.form)
+
+
+def without_covariances(message: OrbitMessage) -> OrbitMessage:
+    """Return just the states, which are all that a table holds."""
+    names = ("covariance_epochs", "covariance_frames", "covariance_comments")
+    nothing: dict[str, Any] = {"covariances": np.zeros((0, 6, 6))} | dict.fromkeys(names, ())
+    return replace(message, segments=tuple(replace(each, **nothing) for each in message.segments))
 
 
 def times_of(message: OrbitMessage) -> Time:

@@ -182,7 +182,8 @@ class Conversion:
         if "time" in picks:
             columns["time"] = self._reader.label("time")
         epoch = self._positions.epoch if moving else None
-        return replace(record_of(self._end, columns), reading=self._reader.reading, epoch=epoch)
+        record = record_of(self._end, columns)
+        return replace(record, reading=self._reader.reading, epoch=epoch, light=self._light.kind)
 
     def _ends(self, time: Time | None) -> tuple[BaseCoordinateFrame, BaseCoordinateFrame]:
         stated = self._positions.frame

@@ -9,6 +9,7 @@ from astropy.time import Time
 from hiltonframes.engine.representations import in_solar_system
 from hiltonframes.frames.astropy_frames import HELIOCENTRIC
 from hiltonframes.frames.geometric import Geometric
+from hiltonframes.frames.planning import centre_of
 
 from . import names
 from .horizons_systems import GEOMETRIC, from_barycentre
@@ -40,10 +41,18 @@ class Light:
         start = (positions.reader.request.frame or ICRS) if frame is None else type(frame)
         geometric, system = start is Geometric, picks["x"].field.system if "x" in picks else ""
         # Horizons' vectors from the Sun are those of a body, just as its barycentric ones are.
-        of_body = _is_far_from_earth(start) or GEOMETRIC.get(system, {}).get("center_body") == "sun"
+        from_sun = system in GEOMETRIC and frame is not None and centre_of(frame) == "sun"
+        of_body = from_sun or _is_far_from_earth(start)
         at_earth = not (_is_far_from_earth(target) or target is Geometric)
-        # A geometric state is only shifted, unless it is to be seen.
-        inward = at_earth and ((of_body and not shifted) or (to_angles and (of_body or geometric)))
+        # Otherwise a state is only shifted, unless it is to be seen.
+        seen = to_angles and (not shifted or "pressure" in target.frame_attributes)
+        inward = at_earth and ((of_body and not shifted) or (seen and (of_body or geometric)))
+        #: What to record of the result: see `Record.light`.
+        self.kind = positions.light if at_earth else None
+        if at_earth and "x" in picks and (of_body or geometric):
+            self.kind = "apparent" if inward else "geometric"
+        if not geometric:
+            _check_earlier_light(positions.light, target, shifted=shifted, to_angles=to_angles)
         retarded = from_earth is not None or "corrected" in system
         present = inward and not retarded and (geometric or "x" in picks)
         converted = positions.converted and not geometric
@@ -90,6 +99,26 @@ def as_seen(positions: Positions, target: type[BaseCoordinateFrame]) -> Position
     if positions.from_earth and "lon" in positions.picks and names.is_catalogue_frame(target):
         return replace(positions.without("distance"), frame=ICRS(), from_earth=None)
     return positions
+
+
+def _check_earlier_light(
+    kind: str | None, target: type[BaseCoordinateFrame], *, shifted: bool, to_angles: bool
+) -> None:
+    """Warn if what an earlier conversion brought to the Earth is now taken for the other kind."""
+    far, shifted = _is_far_from_earth(target), shifted or target is Geometric
+    if kind == "apparent" and shifted:
+        cause = "they have light time and aberration, which a change of centre does not take out"
+    elif kind == "geometric" and far and not shifted:
+        cause = "they are geometric, but an aberration was taken out of them, as --to-center avoids"
+    elif kind == "geometric" and to_angles and not shifted:
+        cause = "they are geometric, and were not moved back for the light time"
+    else:
+        return
+    warnings.warn(
+        f"these states are from an earlier conversion: {cause}. To start from the first columns, "
+        "name them with --columns",
+        stacklevel=1,
+    )
 
 
 def _check_origin(positions: Positions, target: type[BaseCoordinateFrame]) -> None:

@@ -65,6 +65,8 @@ class Positions:
     origin_assumed: bool
     #: How Horizons counted them, if they are places seen from the Earth.
     from_earth: FromEarth | None
+    #: What an earlier conversion recorded of their light.
+    light: str | None
     reader: RowReader
 
     @property
@@ -193,6 +195,7 @@ def understand(source: Source, request: Request, *, needs_frame: bool = True) ->
         converted=_was_added(source, found),
         origin_assumed=request.frame is None and found.frame is None and system not in FROM_EARTH,
         from_earth=FROM_EARTH.get(system) if frame is not None else None,
+        light=found.record.light if found.record else None,
         reader=reader,
     )
 
@@ -234,7 +237,15 @@ def _frame_and_epoch(
         frame = _frame_of_right_ascension(source, first.field, ask=request.frame is None and warn)
     if found.converted and request.time is not None and "pm_lon" not in found.picks:
         _warn_of_motions_left_behind(source, label)
-    if found.converted and found.record is None and frame is not None and frame.frame_attributes:
+    unrecorded = found.converted and found.record is None
+    if unrecorded and isinstance(frame, Geometric):
+        if request.center is None or request.frame is None:
+            raise TableError(
+                f"it does not record the centre and the axes of column {label}: give --center, and "
+                "--from with ICRF, EME2000 or ECLIPJ2000"
+            )
+        frame = None
+    elif unrecorded and frame is not None and frame.frame_attributes:
         warnings.warn(
             f"{source.name} does not record the attributes of {frame.name}. If its columns were "
             f"made with any of {', '.join(sorted(frame.frame_attributes))}, give the same options "
@@ -242,13 +253,7 @@ def _frame_and_epoch(
             stacklevel=1,
         )
     if request.frame is not None:
-        agrees = frame is None or _agrees(frame, request)
-        if not agrees and "x" in found.picks:
-            stated = first.field.system or described(frame)
-            warnings.warn(
-                f"--from overrules the frame that the file states: {stated}", stacklevel=1
-            )
-        frame = frame if agrees else None
+        frame = None if frame is None else _with_frame_overruled(frame, found, request)
     elif frame is None and found.family == "l":
         frame = Galactic()
     elif frame is None and found.family == "ra" and "2000" in label and warn:
@@ -269,15 +274,26 @@ def described(frame: BaseCoordinateFrame) -> str:
     return f"geometric (about {centre_of(frame)}, on {frame.ref_frame} axes)"
 
 
-def _agrees(stated: BaseCoordinateFrame, request: Request) -> bool:
-    """Return whether the user names the frame that the file states, as hcrs may for `Geometric`."""
+def _with_frame_overruled(
+    stated: BaseCoordinateFrame, found: Found, request: Request
+) -> BaseCoordinateFrame | None:
+    """Return what is left of the file's frame beside the user's, and warn if they disagree."""
     assert request.frame is not None
-    if not isinstance(stated, Geometric):
-        return type(stated) is request.frame
-    if request.frame is Geometric:
-        return request.axes in (None, stated.ref_frame)
-    named = centre_of(request.frame()), AXES_OF.get(request.frame)
-    return named == (centre_of(stated), stated.ref_frame)
+    field = (found.picks.get("lon") or found.picks["x"]).field
+    twin = None if field.system in FROM_EARTH else as_geometric(stated)
+    if twin is not None and request.frame is Geometric:  # It names axes, and keeps the centre.
+        agrees = request.axes in (None, twin.ref_frame)
+        kept = twin.replicate_without_data(ref_axes=request.axes or twin.ref_frame)
+    else:
+        agrees = type(stated) is request.frame
+        if isinstance(stated, Geometric):  # As hcrs does for the ICRF's axes about the Sun.
+            named = centre_of(request.frame()), AXES_OF.get(request.frame)
+            agrees = named == (centre_of(stated), stated.ref_frame)
+        kept = stated if agrees else None
+    if not agrees and "x" in found.picks:
+        words = field.system or described(stated)
+        warnings.warn(f"--from overrules the frame that the file states: {words}", stacklevel=1)
+    return kept
 
 
 def _with_centre_overruled(

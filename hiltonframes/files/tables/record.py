@@ -71,12 +71,15 @@ class Record:
     reading: Mapping[str, str]
     #: Of proper motions, if all share one.
     epoch: Time | None = None
+    #: Whether a body's vectors in a frame at the Earth are "apparent" or "geometric", if known.
+    light: str | None = None
 
     def to_text(self) -> str:
         """Return the record as JSON."""
         attributes = {name: _encode(value) for name, value in set_attributes(self.frame).items()}
         content = {"frame": self.frame.name, "attributes": attributes, "columns": self.columns}
         content |= {"reading": self.reading} if self.reading else {}
+        content |= {"light": self.light} if self.light else {}
         return json.dumps(content | ({} if self.epoch is None else {"epoch": _encode(self.epoch)}))
 
 
@@ -100,6 +103,7 @@ def read_record(meta: Mapping[str, Any]) -> Record | None:
             {role: str(name) for role, name in content["columns"].items()},
             {name: str(value) for name, value in content.get("reading", {}).items()},
             _decode(content.get("epoch")),
+            content.get("light"),
         )
     except (ValueError, TypeError, KeyError, AttributeError) as error:
         raise TableError(f"the record of its frame, {KEY}, is damaged ({error})") from None

@@ -7,7 +7,7 @@ import astropy.units as u
 import numpy as np
 import pytest
 import spiceypy
-from astropy.coordinates import ConvertError, SkyCoord
+from astropy.coordinates import ConvertError, SkyCoord, frame_transform_graph
 from astropy.time import Time
 from astropy.utils.exceptions import AstropyUserWarning
 
@@ -111,3 +111,8 @@ def test_what_release_0_2_pickled_about_mars_opens_and_now_transforms():
     assert saved["frame"].is_equivalent_frame(hf.Geometric(center_body="mars", ref_axes="EME2000"))
     eros = pickle.loads(pickle.dumps(saved["EROS"][:].copy()))
     assert (eros.center_name, eros.x) == ("EROS", 7000 * u.km)
+    with pytest.raises(ConvertError):
+        eros.transform_to(hf.ITRS())
+    # astropy's graph has now met that frame, and counts its attributes once it is next changed.
+    frame_transform_graph.invalidate_cache()
+    assert new.transform_to(hf.Geometric(ref_axes="ICRF")).center_name == "MARS"

@@ -153,7 +153,9 @@ def _coordinate(
 @contextlib.contextmanager
 def _ends(options: Namespace) -> Iterator[tuple[SkyCoord, BaseCoordinateFrame]]:
     """Give the coordinate and the target frame, with --ephemeris active."""
-    if options.ephemeris is not None and options.to_center is None and options.center is None:
+    names = (name for name in (options.source, options.target) if name)
+    has_centre = options.center or options.to_center or "geometric" in map(str.lower, names)
+    if options.ephemeris is not None and not has_centre:
         raise ValueError("--ephemeris goes with a body's name, such as moon, or with a centre")
     if options.unit is not None and options.source is None:
         raise ValueError(

@@ -27,6 +27,7 @@ def expected_km(old, new):
         ("--from ICRF --center moon --to GCRF", 301, 399),
         ("--from GCRF --to ICRF --to-center SSB", 399, 0),
         ("--from GCRF --to geometric --to-center 'mars barycenter'", 399, 4),
+        ("--from GCRF --to geometric", 399, 0),
         ("--from hcrs --to GCRF --to-center earth", 10, 399),
     ],
 )
@@ -90,3 +91,10 @@ def test_a_table_of_states_needs_no_covariance(run):
     output, _ = run(f"convert in.oem - --to geometric --to-center sun --out-format csv {KERNEL}")
     (row,) = Table.read(output, format="ascii.csv")
     within([row[f"sun_icrf_{axis}"] for axis in "xyz"] - expected_km(399, 10), 2e-6, "km")
+
+
+def test_the_axes_of_states_about_the_moon_are_identified(run):
+    Path("in.csv").write_text("time,x (km),y (km),z (km)\n2024-01-01T00:00,1800,300,-700\n")
+    run("convert in.csv out.csv --from ICRF --center moon --to EME2000")
+    columns = "--columns x=geometric_x,y=geometric_y,z=geometric_z --unit km"
+    assert "EME2000" in run(f"identify out.csv in.csv --from ICRF --center moon {columns}")[0][:80]

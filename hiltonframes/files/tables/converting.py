@@ -28,10 +28,11 @@ from hiltonframes.text.angles import sexagesimal
 
 from . import names
 from .clock import Flags
+from .column_frame import described
 from .light import Light, as_seen
 from .model import Cells, Chunk, Field, Request, Source, TableError
 from .names import ANGLES, AXES, PROPER_MOTIONS, VELOCITIES
-from .positions import Positions, described, result_units, understand
+from .positions import Positions, result_units, understand
 from .record import KEY, Record, record_of
 from .rows import Floats, Rows
 

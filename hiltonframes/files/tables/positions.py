@@ -1,6 +1,5 @@
 """A table understood: its columns, their units, their frame and their epoch."""
 
-import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -12,7 +11,6 @@ from astropy.coordinates import (
     BaseRepresentation,
     CartesianDifferential,
     CartesianRepresentation,
-    Galactic,
     SphericalCosLatDifferential,
     SphericalRepresentation,
     UnitSphericalCosLatDifferential,
@@ -22,29 +20,19 @@ from astropy.coordinates import (
 from astropy.time import Time
 
 from hiltonframes.frames.celestial import EME2000
-from hiltonframes.frames.geometric import AXES_OF, Geometric, as_geometric
 from hiltonframes.frames.lending import set_attributes
-from hiltonframes.frames.planning import centre_of
-from hiltonframes.text.errors import quoted
 
 from . import names
-from .cells import as_text
 from .clock import Flags
+from .column_frame import frame_and_epoch
 from .finding import find_columns, original_columns
 from .horizons_systems import FROM_EARTH, FromEarth
 from .measures import Measure, measures_of
-from .model import Chunk, Field, Request, Source, TableError
+from .model import Chunk, Request, Source, TableError
 from .names import ANGLES, AXES, PROPER_MOTIONS, VELOCITIES
 from .picks import Found, Pick
-from .record import read_record, stated_frame
-from .remarks import frame_in_name
+from .record import read_record
 from .rows import Floats, RowReader, Rows
-
-# Cells that speak against the ICRS, by their column. Older lists call the equinox an epoch.
-_NOT_ICRS = {
-    "equinox": re.compile(r"(?i)(?!(?:J?2000(?:[.,]0*)?|ICR[SF])$).+"),
-    "epoch": re.compile(r"(?i)B?1950(?:[.,]0)?"),
-}
 
 
 @dataclass(frozen=True)
@@ -154,7 +142,7 @@ def understand(source: Source, request: Request, *, needs_frame: bool = True) ->
     """Find the columns of a table, their units, their frame and their epoch."""
     found = find_columns(source.fields, request, read_record(source.meta))
     picks = dict(found.picks)
-    frame, epoch = _frame_and_epoch(source, found, request, warn=needs_frame)
+    frame, epoch = frame_and_epoch(source, found, request, warn=needs_frame)
     kind = request.frame if frame is None else type(frame)
     if needs_frame:
         _check_frame(kind, found)
@@ -223,127 +211,6 @@ def result_units(measures: Mapping[str, Measure]) -> dict[str, u.UnitBase]:
         **dict.fromkeys((*AXES, "distance", "height"), length),
         **dict.fromkeys((*VELOCITIES, "radial_velocity"), speed),
     }
-
-
-def _frame_and_epoch(
-    source: Source, found: Found, request: Request, *, warn: bool
-) -> tuple[BaseCoordinateFrame | None, Time | None]:
-    frame, epoch = found.frame, found.record.epoch if found.record else None
-    first = found.picks.get("lon") or found.picks["x"]
-    label = first.field.name
-    if frame is None:
-        frame, epoch = stated_frame(first.field, strict=request.frame is None and warn)
-    if frame is None and found.family == "ra":
-        frame = _frame_of_right_ascension(source, first.field, ask=request.frame is None and warn)
-    if found.converted and request.time is not None and "pm_lon" not in found.picks:
-        _warn_of_motions_left_behind(source, label)
-    unrecorded = found.converted and found.record is None
-    if unrecorded and isinstance(frame, Geometric):
-        if request.center is None or request.frame is None:
-            raise TableError(
-                f"it does not record the centre and the axes of column {label}: give --center, and "
-                "--from with ICRF, EME2000 or ECLIPJ2000"
-            )
-        frame = None
-    elif unrecorded and frame is not None and frame.frame_attributes:
-        warnings.warn(
-            f"{source.name} does not record the attributes of {frame.name}. If its columns were "
-            f"made with any of {', '.join(sorted(frame.frame_attributes))}, give the same options "
-            "again, and any --scale",
-            stacklevel=1,
-        )
-    if request.frame is not None:
-        frame = None if frame is None else _with_frame_overruled(frame, found, request)
-    elif frame is None and found.family == "l":
-        frame = Galactic()
-    elif frame is None and found.family == "ra" and "2000" in label and warn:
-        warnings.warn(
-            f'column {label} says only "J2000", and was taken as the ICRS. If it is in fk5 or '
-            "j2000dynamical, some 20 to 30 mas away, give --from",
-            stacklevel=1,
-        )
-    if frame is not None and request.center not in (None, centre_of(frame)):
-        frame = _with_centre_overruled(frame, found, request)
-    return frame, request.epoch if request.epoch is not None else epoch
-
-
-def described(frame: BaseCoordinateFrame) -> str:
-    """Return a frame's name, and for `Geometric` its centre and its axes too."""
-    if not isinstance(frame, Geometric):
-        return str(frame.name)
-    return f"geometric (about {centre_of(frame)}, on {frame.ref_frame} axes)"
-
-
-def _with_frame_overruled(
-    stated: BaseCoordinateFrame, found: Found, request: Request
-) -> BaseCoordinateFrame | None:
-    """Return what is left of the file's frame beside the user's, and warn if they disagree."""
-    assert request.frame is not None
-    field = (found.picks.get("lon") or found.picks["x"]).field
-    twin = None if field.system in FROM_EARTH else as_geometric(stated)
-    if twin is not None and request.frame is Geometric:  # It names axes, and keeps the centre.
-        agrees = request.axes in (None, twin.ref_frame)
-        kept = twin.replicate_without_data(ref_axes=request.axes or twin.ref_frame)
-    else:
-        agrees = type(stated) is request.frame
-        if isinstance(stated, Geometric):  # As hcrs does for the ICRF's axes about the Sun.
-            named = centre_of(request.frame()), AXES_OF.get(request.frame)
-            agrees = named == (centre_of(stated), stated.ref_frame)
-        kept = stated if agrees else None
-    if not agrees and "x" in found.picks:
-        words = field.system or described(stated)
-        warnings.warn(f"--from overrules the frame that the file states: {words}", stacklevel=1)
-    return kept
-
-
-def _with_centre_overruled(
-    stated: BaseCoordinateFrame, found: Found, request: Request
-) -> BaseCoordinateFrame:
-    """Return the frame of vectors that the user says are about another centre than the file."""
-    conflict = f"the file is centred on {centre_of(stated)}, but --center says {request.center}"
-    if "x" not in found.picks:
-        warnings.warn(f"{conflict}. The file's centre was kept for its angles", stacklevel=1)
-        return stated
-    moved = as_geometric(stated, request.center)
-    if moved is None or found.picks["x"].field.system in FROM_EARTH:
-        raise TableError(f"{conflict}. For the centre of the result, give --to-center")
-    warnings.warn(
-        f"{conflict}, and was believed. For the centre of the result, give --to-center",
-        stacklevel=1,
-    )
-    return moved
-
-
-def _frame_of_right_ascension(
-    source: Source, field: Field, *, ask: bool
-) -> BaseCoordinateFrame | None:
-    """Return the frame that a heading states. If `ask`, refuse what hints at another."""
-    stated = frame_in_name(field)
-    if not isinstance(stated, str | None):
-        return stated
-    if ask and stated:
-        raise TableError(
-            f"column {field.name} is not plainly in the ICRS: give --from, such as TOD for an "
-            "apparent place. A heading may also state an equinox, as in RA (FK5 J2024.5)"
-        )
-    for index, other in enumerate(source.fields) if ask else ():
-        if (doubtful := _NOT_ICRS.get(names.heading(other.name).key)) is None:
-            continue
-        cells = (c for chunk in source.chunks() for c in set(as_text(chunk.columns[index])))
-        if cell := next(filter(doubtful.fullmatch, cells), None):
-            raise TableError(f"column {other.name} has {quoted(cell)}: give --from, such as fk4")
-    return None
-
-
-def _warn_of_motions_left_behind(source: Source, label: str) -> None:
-    original = original_columns(source.fields)
-    if original is not None and "pm_lon" in original.picks:
-        lon, lat = (original.picks[role].field.name for role in ANGLES)
-        warnings.warn(
-            f"column {label} is from an earlier conversion, and has no proper motion. To move the "
-            f"stars to --time, give --columns lon={lon},lat={lat}",
-            stacklevel=1,
-        )
 
 
 def _check_frame(kind: type[BaseCoordinateFrame] | None, found: Found) -> None:

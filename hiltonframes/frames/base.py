@@ -60,6 +60,8 @@ class Frame(BaseCoordinateFrame):  # type: ignore[misc]
                 attribute.secondary_attribute = attribute.secondary_attribute or "_nothing"
         if "_path" in vars(cls):
             connect(cls)
+        if cls.__module__.startswith(f"{__package__}."):
+            _NEVER_COMPONENTS.update(cls.frame_attributes)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         attributes = self.frame_attributes

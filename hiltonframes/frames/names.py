@@ -132,9 +132,7 @@ def frame_from_name(name: str, center: str | None = None) -> type[BaseCoordinate
                 f'Use ITRS(itrf="{realisation}").'
             )
         )
-    if meaning.frame is Geometric and not Geometric(**meaning.attributes).is_equivalent_frame(
-        Geometric()
-    ):
+    if meaning.frame is Geometric and meaning.attributes:
         keywords = ", ".join(f'{key}="{value}"' for key, value in meaning.attributes.items())
         warn_caller(
             AstropyUserWarning(

@@ -16,9 +16,8 @@ _AT_REST = 0.1
 
 
 def is_on_the_ground(geocentric: BaseCoordinateFrame) -> bool:
-    """Return whether the known positions in an Earth-centred frame are all below space."""
-    distances = distances_of(geocentric.data)
-    return bool(np.any(distances <= _HIGHEST_SITE) and not np.any(distances > _HIGHEST_SITE))
+    """Return whether no position in an Earth-centred frame is in space."""
+    return not np.any(distances_of(geocentric.data) > _HIGHEST_SITE)
 
 
 def is_at_rest(earth_fixed: BaseCoordinateFrame) -> bool:

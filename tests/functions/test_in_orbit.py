@@ -304,9 +304,7 @@ def test_a_state_that_will_not_serve_is_refused(source, time, observer, cause):
 def test_a_craft_as_a_frames_location_gives_a_warning():
     for craft in (moving(CRAFT), state(ac.GCRS(obstime=WHEN), CRAFT[:3])):
         with pytest.warns(AstropyUserWarning, match="For an observer in orbit"):
-            hf.TrueOfDate(
-                location=SkyCoord(craft.itrs.frame) if craft.data.differentials else craft
-            )
+            hf.TrueOfDate(location=craft)
     assert hf.AltAz(location=SITE.get_itrs()).location == SITE
 
 

@@ -239,7 +239,7 @@ def test_an_aircraft_keeps_its_horizon_and_adds_its_own_velocity():
     expected = erfa.ab(xyz(resting.altaz), beta, np.inf, np.sqrt(1 - beta @ beta))
     # Two boosts, by the Earth's velocity and the aircraft's, turn the axes as their sum does not.
     within(apart(flying.altaz, expected), 20)
-    within(apart(flying.observed, flying.altaz.transform_to(resting.observed.frame)), 1e-3)
+    within(apart(flying.observed, flying.altaz.transform_to(hf.AltAz(**AIR))), 3e-4)
 
 
 def test_a_row_depends_on_no_other():

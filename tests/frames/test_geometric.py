@@ -85,7 +85,7 @@ def test_a_site_about_the_barycentre_is_skyfields():
     within(xyz(ours) - earth.position.m - offset.position.m, 1e-4, "m")
     # With the IERS's Earth orientation, Skyfield gives these kilometres.
     observed = xyz(state(hf.ITRS(obstime=time), site).geometric)
-    within(observed - np.array([145541499.147, 33507369.673, 14508522.888]) * 1e3, 0.7, "m")
+    within(observed - np.array([145541499.1474, 33507369.6724, 14508522.8879]) * 1e3, 0.05, "m")
 
 
 def test_the_sun_in_the_itrs():

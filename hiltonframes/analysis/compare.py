@@ -9,7 +9,7 @@ from astropy.table import QTable
 
 from hiltonframes.frames.bias import VARIANTS, FrameBias
 from hiltonframes.frames.celestial import EME2000, J2000Dynamical, MeanPlace
-from hiltonframes.frames.geometric import Geometric
+from hiltonframes.frames.geometric import BIASED_AXES, Geometric
 from hiltonframes.functions.rotation import rotation
 from hiltonframes.numerics.dual import Array
 
@@ -60,8 +60,9 @@ def compare_biases(coord: SkyCoord, reference: Any = "icrs", *, equinox: Any = N
         given, to_icrs = _on_axes_of_2000(coord)
     else:
         given, to_icrs = unit_vectors(coord.transform_to(ICRS())), False
-    if (precession := _precession(MeanPlace(equinox=equinox))).ndim > 2:
-        raise ValueError("equinox must be one time")
+        equinox = MeanPlace(equinox=equinox).equinox
+        if not equinox.isscalar:
+            raise ValueError("equinox must be one time")
 
     def rotated(bias: FrameBias) -> Array:
         result: Array = given @ (bias.matrix.T if to_icrs else bias.matrix)
@@ -74,14 +75,16 @@ def compare_biases(coord: SkyCoord, reference: Any = "icrs", *, equinox: Any = N
         raise ValueError(f'reference must be "icrs" or a frame bias: {error}') from None
     biases = [FrameBias.parse(variant.name) for variant in VARIANTS]
     vectors = np.stack([rotated(bias) for bias in biases], axis=1).reshape(-1, 3)
-    origin, vectors = origin @ precession.T, vectors @ precession.T
+    if equinox is not None:
+        precession = _precession(MeanPlace(equinox=equinox))
+        origin, vectors = origin @ precession.T, vectors @ precession.T
     east, north = (offsets(origin.repeat(len(biases), axis=0), vectors).T * u.rad).to(u.mas)
     places = UnitSphericalRepresentation.from_cartesian(CartesianRepresentation(vectors.T))
 
     table = QTable(meta={"direction": "J2000 to ICRS" if to_icrs else "ICRS to J2000"})
     table.meta["reference"] = "icrs" if no_bias else str(FrameBias.parse(reference))
     if equinox is not None:
-        table.meta["equinox"] = f"J{MeanPlace(equinox=equinox).equinox.tt.jyear:.10g}"
+        table.meta["equinox"] = f"J{equinox.tt.jyear:.10g}"
     if not coord.isscalar:
         table["source"] = np.arange(len(given)).repeat(len(biases))
     labels = {
@@ -113,7 +116,7 @@ def _on_axes_of_2000(coord: SkyCoord) -> tuple[Array, bool]:
         matrices = np.broadcast_to(_precession(frame), (*coord.shape, 3, 3)).reshape(-1, 3, 3)
         return np.einsum("nji,nj->ni", matrices, unit_vectors(coord)), True
     if isinstance(frame, Geometric):
-        is_j2000 = frame.ref_axes in ("EME2000", "ecliptic")
+        is_j2000 = frame.ref_axes in BIASED_AXES
         equatorial = Geometric(ref_axes="EME2000" if is_j2000 else "ICRF")
         return unit_vectors(coord.transform_to(equatorial)), is_j2000
     is_j2000 = isinstance(frame, J2000Dynamical | EME2000)

@@ -17,6 +17,8 @@ from hiltonframes.text import times, typed
 from hiltonframes.text.errors import quoted
 from hiltonframes.text.typed import angle, cleaned, number, quantity, time, unit_like
 
+_YEAR = re.compile(r"\s*(\d{4})(\.\d*)?\s*")
+
 
 def position(
     words: Sequence[str], *, in_hours: bool, unit: str | None = None, distance: str | None = None
@@ -72,11 +74,10 @@ def site(words: Sequence[str]) -> EarthLocation:
 
 def epoch(text: str) -> Time:
     """Read a time, or a bare year such as 2016.0, which is Julian."""
-    is_year = re.fullmatch(r"\s*\d{4}(\.\d*)?\s*", text)
-    return times.time(f"J{text.strip()}" if is_year else text)
+    return times.time(f"J{text.strip()}" if _YEAR.fullmatch(text) else text)
 
 
 def equinox(text: str) -> Time:
     """Do the same for an equinox. As in FITS, a bare year before 1984 is Besselian."""
-    year = re.fullmatch(r"\s*(\d{4})(\.\d*)?\s*", text)
+    year = _YEAR.fullmatch(text)
     return epoch(f"B{text.strip()}" if year and int(year[1]) < 1984 else text)

@@ -16,7 +16,7 @@ from hiltonframes.engine.ephemeris import using
 from hiltonframes.files.tables.names import is_catalogue_frame
 from hiltonframes.frames.celestial import TEME, MeanPlace
 from hiltonframes.frames.centres import centre_named, same_centre
-from hiltonframes.frames.geometric import Geometric, as_geometric
+from hiltonframes.frames.geometric import BIASED_AXES, Geometric, as_geometric
 from hiltonframes.frames.keywords import GEOCENTRE
 from hiltonframes.frames.lending import set_attributes
 from hiltonframes.frames.local import WEATHER
@@ -125,7 +125,7 @@ class _End:
         if attribute == "axes_epoch" and (self.axes_of == "date" or self.is_plain_teme):
             return False
         if attribute == "frame_bias" and self.kind is Geometric:
-            is_biased = self.fixed.get("ref_axes") in ("EME2000", "ecliptic")
+            is_biased = self.fixed.get("ref_axes") in BIASED_AXES
             return is_biased and attribute not in self.fixed
         return attribute in self.kind.frame_attributes and attribute not in self.fixed
 

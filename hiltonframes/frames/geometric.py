@@ -84,6 +84,8 @@ class Geometric(Frame):
         return ()
 
 
+#: The ``ref_axes`` that depend on ``frame_bias``.
+BIASED_AXES = ("EME2000", "ecliptic")
 #: The ``ref_axes`` of each other frame that has some of them.
 AXES_OF = {
     ac.ICRS: "ICRF",

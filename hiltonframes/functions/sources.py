@@ -36,7 +36,6 @@ from hiltonframes.frames.ends import end_of
 from hiltonframes.frames.graph import entered
 from hiltonframes.frames.mistakes import (
     is_for_a_time,
-    warn_if_centre_is_forgotten,
     warn_if_earth_centred,
     warn_if_observed_at_another_time,
 )
@@ -122,14 +121,22 @@ def source_of(coord: SkyCoord, obstime: Time, choices: dict[str, Any]) -> Source
         return _fk4_star(frame, unknown_proper_motion(given.data))
 
     # The origin of any other frame may be far away, as the Galactic centre is.
-    place = data if is_geometric(frame) or is_earth_centred(frame) else _in_icrs(frame)
+    about_a_centre = is_geometric(frame) or is_earth_centred(frame)
+    place = data if about_a_centre else _in_icrs(frame)
     if (near := in_solar_system(place)).any():
         if not near.all() and not np.isnan(distances_of(place)[~near]).all():
             raise ValueError(
                 f"For {_MOVING}, observe needs a call of its own, apart from any stars."
             )
-        return _body_state(frame, seconds_to_go(data, epoch, obstime, _MOVING), obstime, choices)
-    entry = _in_icrs(frame) if place is data else place
+        seconds = seconds_to_go(data, epoch, obstime, _MOVING)
+        first = forward(motions.Coasting(seconds)) if seconds.any() else ()
+        if is_geometric(frame):
+            return _geometric_state(frame, first, obstime)
+        if is_earth_centred(frame):
+            return _satellite(with_choices(frame, choices), first, obstime)
+        warn_if_earth_centred(ICRS(place, copy=False), obstime, frame.name)
+        return Source(place, first, _light_time(True), True)
+    entry = _in_icrs(frame) if about_a_centre else place
     if is_earth_centred(frame) and _proper_motion(entry) > _proper_motion(frame.data):
         raise ValueError(
             f"This proper motion in {frame.name} is not that of a star. {_USE_BARYCENTRIC}"
@@ -175,20 +182,10 @@ def _fixed_place(frame: BaseCoordinateFrame, obstime: Time, choices: dict[str, A
     return Source(geocentric.transform_to(ICRS()).data, toward=toward)
 
 
-def _body_state(
-    frame: BaseCoordinateFrame, seconds: Array, obstime: Time, choices: dict[str, Any]
-) -> Source:
-    """Return a state that is `seconds` older than the observation, and the way of its light."""
-    first = forward(motions.Coasting(seconds)) if seconds.any() else ()
-    if is_earth_centred(frame):
-        return _satellite(with_choices(frame, choices), first, obstime)
-    if not is_geometric(frame):
-        entry = _in_icrs(frame)
-        warn_if_earth_centred(ICRS(entry, copy=False), obstime, frame.name)
-        return Source(entry, first, _light_time(True), True)
+def _geometric_state(frame: BaseCoordinateFrame, first: Path, obstime: Time) -> Source:
+    """Return a state in `Geometric`, whose light is followed in the barycentric frame."""
     # An observer in orbit is counted from the Earth too, so the ephemeris's rounding cancels.
     state, centre = about_the_earth(frame, obstime), centre_of(frame)
-    warn_if_centre_is_forgotten(frame, state, obstime)
     light_time = _light_time(True, _ORBITED.get(centre, centre))
     return Source(state.data, first + _TO_BARYCENTRE, light_time, True)
 

@@ -301,6 +301,12 @@ def test_a_state_that_will_not_serve_is_refused(source, time, observer, cause):
         hf.observe(source, time, observer)
 
 
+def test_a_source_whose_centre_was_forgotten_gives_one_warning():
+    with pytest.warns(AstropyUserWarning, match='center_body="earth"') as caught:
+        hf.observe(state(hf.Geometric(), CRAFT[:3], CRAFT[3:]), WHEN)
+    assert len(caught) == 1
+
+
 def test_a_craft_as_a_frames_location_gives_a_warning():
     for craft in (moving(CRAFT), state(ac.GCRS(obstime=WHEN), CRAFT[:3])):
         with pytest.warns(AstropyUserWarning, match="For an observer in orbit"):

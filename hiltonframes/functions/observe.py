@@ -130,6 +130,11 @@ def observe(
     stages |= {name: replace(stages[name], shape=None) for name in found}
     found |= carry_stages(source.data, stages, when, moving=source.moving)
 
+    if source.name == "earth":  # From its own centre it has no direction, but only rounding.
+        found |= {
+            name: found[name] * np.nan for name in found.keys() & {"gcrs", "apparent", "cirs"}
+        }
+
     results: dict[str, SkyCoord | None] = {"cirs": None}
     for name, data in found.items():
         if name in ("bcrs", "astrometric"):

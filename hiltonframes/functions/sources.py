@@ -16,6 +16,7 @@ from astropy.coordinates import (
     FK4NoETerms,
     SkyCoord,
     UnitSphericalCosLatDifferential,
+    get_body,
     solar_system_ephemeris,
 )
 from astropy.time import Time
@@ -30,7 +31,7 @@ from hiltonframes.engine.places import InSpace, Place
 from hiltonframes.engine.representations import distances_of, in_solar_system, samples_of
 from hiltonframes.eop import EOP
 from hiltonframes.eop.errors import warn_caller
-from hiltonframes.eop.timescales import Instants, usable_times
+from hiltonframes.eop.timescales import Instants, any_year, usable_times
 from hiltonframes.frames.celestial import EME2000
 from hiltonframes.frames.ends import end_of
 from hiltonframes.frames.graph import entered
@@ -55,6 +56,8 @@ from .states import about_the_earth, seconds_to_go, with_choices
 _MOVING = "a source with a velocity inside the solar system"
 # In metres. The orbits about the Lagrange points L1 and L2 lie within it.
 _EARTHS_REACH = 2e9
+# In metres: the Moon's distances, and a tenth of how far its light time moves it.
+_MOON_NEAREST, _MOON_FURTHEST, _SAME_AS_THE_MOON = 3.5e8, 4.1e8, 100.0
 _TO_BARYCENTRE = reverse(GEOCENTRE.without_light())
 # What a state about a centre falls toward besides the Sun, if that is not the centre itself.
 _ORBITED = {SOLAR_SYSTEM_BARYCENTRE: None, "sun": None, EARTH_MOON_BARYCENTRE: "earth"}
@@ -204,6 +207,7 @@ def _satellite(frame: BaseCoordinateFrame, first: Path, obstime: Time) -> Source
             "frame already has its light time. If this is where the body is, give it in "
             'Geometric(center_body="earth").'
         )
+    _warn_if_apparent_moon(state)
 
     def toward(observer: Origin) -> Path:
         place = _place_of(observer)
@@ -213,6 +217,28 @@ def _satellite(frame: BaseCoordinateFrame, first: Path, obstime: Time) -> Source
         return forward(motions.SatelliteLightTime(place)) + _as_seen(onward, observer)
 
     return Source(state.data, first, toward, True)
+
+
+def _warn_if_apparent_moon(state: BaseCoordinateFrame) -> None:
+    """Warn of the one body whose stages are near enough to pass for a satellite's state."""
+    distances = distances_of(state.data)
+    if not np.any((distances > _MOON_NEAREST) & (distances < _MOON_FURTHEST)):
+        return
+    # One row tells, since a stage is the Moon's in all of them.
+    row = np.unravel_index(np.nanargmax(distances[..., 0]), state.shape)
+    one = state[row] if row else state
+    try:
+        with any_year():
+            moon = get_body("moon", one.obstime).cartesian
+    except KeyError:  # The kernel has no Moon, so this did not come from it.
+        return
+    if np.all(distances_of(one.cartesian.without_differentials() - moon) < _SAME_AS_THE_MOON):
+        warn_caller(
+            AstropyUserWarning(
+                "This state is the Moon's apparent place, which already has its light time, and "
+                'now gets it twice: up to 0.9 arcsec. Call observe("moon", ...) instead.'
+            )
+        )
 
 
 def _as_seen(to_observer: Path, observer: Origin) -> Path:

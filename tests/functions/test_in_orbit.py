@@ -301,6 +301,24 @@ def test_a_state_that_will_not_serve_is_refused(source, time, observer, cause):
         hf.observe(source, time, observer)
 
 
+@pytest.mark.parametrize("time", [WHEN, WHEN + np.arange(6).reshape(2, 3) * u.day])
+def test_the_moons_apparent_place_is_not_taken_for_its_state_in_silence(time):
+    moon = hf.observe("moon", time)
+    for stage in (moon.gcrs, moon.apparent):
+        with pytest.warns(AstropyUserWarning, match="gets it twice"):
+            hf.observe(stage, time)
+    where_it_is = moving(spice_state(301, 399, time), time)
+    # They differ by the Lorentz contraction, which SPICE leaves out.
+    within(apart(hf.observe(where_it_is, time).gcrs, moon.gcrs) / 1000, 0.6, "mas")
+
+
+def test_the_earth_has_no_direction_from_its_own_centre():
+    seen = hf.observe("earth", WHEN, moving(CRAFT))
+    assert np.isnan([stage.dec.deg for stage in (seen.gcrs, seen.apparent, seen.cirs)]).all()
+    assert np.isfinite(seen.topocentric.dec)
+    assert "nan" in repr(seen)
+
+
 def test_a_source_whose_centre_was_forgotten_gives_one_warning():
     with pytest.warns(AstropyUserWarning, match='center_body="earth"') as caught:
         hf.observe(state(hf.Geometric(), CRAFT[:3], CRAFT[3:]), WHEN)

@@ -10,6 +10,7 @@ from astropy.time import Time, TimeDelta
 
 from ..files.oem.messages import rows as lines_of
 from ..files.oem.messages import text
+from ..files.tables.samples import GAIA
 from ..helpers import directions, jd
 
 TIME = Time("2020-03-01") + TimeDelta(np.arange(12) * 600, format="sec")
@@ -109,3 +110,23 @@ def test_files_that_do_not_go_together(refused):
     assert "not a unit like mas" in refused("identify stars.csv stars.csv --errors 2km")
     assert "missing.csv: No such file" in refused("identify missing.csv stars.csv")
     assert "only one" in refused("identify - -")
+
+
+def test_gaias_errors_are_in_mas_and_its_stars_have_names(verdict):
+    Path("gaia.csv").write_text(GAIA)
+    header, *stars = GAIA.splitlines()
+    # The second star's errors are 3.04 and 2.21 mas. It is moved by 3.6 mas, or by 36.
+    for declination, fits in (("-59.999801", True), ("-59.99981", False)):
+        moved = "\n".join([header, *stars[::-1]]).replace("-59.9998", declination)
+        Path("theirs.csv").write_text(moved)
+        found, err = verdict("theirs.csv gaia.csv")
+        assert found["fits"] == fits
+        assert "paired 3 of 3 rows by name" in err
+        assert "those that both lists give" in err
+
+
+def test_states_come_whole_from_many_chunks(verdict, small_chunks):
+    save("theirs.csv", "time,x,y,z", ["", *TIME.isot[1:]], *CLASSICAL.T)
+    save("known.csv", "time,x,y,z", TIME.isot, *KNOWN.T)
+    found, _ = verdict("theirs.csv known.csv --unit km --from EME2000")
+    assert (found["rows"][0]["pn_model"], found["fits"]) == ("1980", True)

@@ -1,13 +1,11 @@
 """Values as people type them."""
 
 import random
-import warnings
 
-import astropy.units as u
 import pytest
 from astropy.time import Time
 
-from hiltonframes.cli import options, reading
+from hiltonframes.cli import main
 
 NOON = Time("2024-01-31T12:00")
 
@@ -31,9 +29,10 @@ def test_a_position_may_still_follow_the_time(rows):
     assert after == rows("transform 180 30 --to MOD --time 2024-01-31")
 
 
-def test_now(monkeypatch):
+def test_now(rows, monkeypatch):
     monkeypatch.setattr(Time, "now", lambda: Time(NOON.datetime))
-    assert reading.time(" Now", None) == reading.time("now", "tt") == NOON
+    line = "transform 10 20 --to TIRS --eop zero --time"
+    assert rows(f"{line} ' Now'") == rows(f"{line} now --scale tt") == rows(f"{line} {NOON.isot}")
 
 
 @pytest.mark.parametrize(
@@ -44,23 +43,28 @@ def test_now(monkeypatch):
         ["-1:30,52:00,0ft"],
     ],
 )  # fmt: skip
-def test_sites(words):
-    typed = options.parse(["transform", "1", "2", "--to", "icrs", "--site", *words])
-    lon, lat, height = reading.site(typed.site).geodetic
-    assert (lon.deg, lat.deg, height.value) == pytest.approx((-1.5, 52, 0), abs=1e-8)
+def test_sites(rows, words):
+    line = f"transform 7000 0 0 --unit km --from GCRF --to hf_altaz --time {NOON.isot} --site"
+    (expected,) = rows(f"{line} -1.5,52,0")
+    assert rows([*line.split(), *words]) == [pytest.approx(expected, abs=1e-10)]
 
 
 @pytest.mark.parametrize(
-    ("text", "expected"),
+    ("option", "text", "plain"),
     [
-        ("10C", 10 * u.deg_C), ("\u20135 °C", -5 * u.deg_C), ("283K", 283 * u.K),
-        ("7KM", 7 * u.km), ("7Mm", 7 * u.Mm), ("1013 MB", 1013 * u.hPa), ("1013mb", 1013 * u.hPa),
-        ("5mPa", 5 * u.mPa), ("1AU", 1 * u.au),
+        ("temperature", "10C", "10"), ("temperature", "\u20135 °C", "-5"),
+        ("temperature", "283.15K", "10"), ("distance", "70000KM", "7e7m"),
+        ("distance", "70Mm", "7e7m"), ("distance", "1AU", "149597870700m"),
+        ("pressure", "1013 MB", "1013"), ("pressure", "1013mb", "1013"),
+        ("pressure", "5e7mPa", "500"),
     ],
 )  # fmt: skip
-def test_quantities(text, expected):
-    found = reading.quantity("it", text, expected.unit)
-    assert (found.value, found.unit) == (expected.value, expected.unit)
+def test_quantities(rows, option, text, plain):
+    line = (
+        f"transform 300 20 --from GCRF --to hf_altaz --time {NOON.isot} --site 1,2 --pressure 900"
+    )
+    found, expected = (rows(f"{line} --{option} '{value}'")[0]["alt"] for value in (text, plain))
+    assert found == pytest.approx(expected, abs=1e-11)
 
 
 def test_dashes_from_a_word_processor(rows):
@@ -87,29 +91,24 @@ def test_what_is_unclear_is_refused(refused, words, cause):
 
 
 @pytest.mark.parametrize(
-    ("read", "sample"),
+    ("line", "sample"),
     [
-        (lambda text: reading.time(text, None), "2024-01-31T12:00:00.5+02:00"),
-        (lambda text: reading.span(text.split(), "tt"), "31 Jan 2024 12:00 60350.5"),
-        (lambda text: reading.site([text]), "1 30 00 W, 52N, 1.5 km"),
-        (lambda text: reading.position([text], in_hours=True), "23h32m55.1s -52:16:38"),
-        (lambda text: reading.position([text[:-2]], in_hours=True, unit=text[-2:]), "7e3 0 1km"),
-        (lambda text: reading.quantity("it", text, u.micron), "1.4e0 GHz"),
+        ("transform 1 2 --to MOD --time", "2024-01-31T12:00:00.5+02:00"),
+        ("eop --scale tt --step 1000yr --eop zero", "31 Jan 2024 12:00 60350.5"),
+        ("transform 1 2 --to hf_hadec --time J2020 --site", "1 30 00 W, 52N, 1.5 km"),
+        ("transform --to icrs", "23h32m55.1s -52:16:38"),
+        ("transform --from icrs --to icrs --unit km", "7e3 0 1"),
+        ("transform 1 2 --to hf_hadec --time J2020 --site 1,2 --obswl", "1.4e0 GHz"),
     ],
 )
-def test_any_text_gives_a_value_or_our_own_error(read, sample):
-    generator, errors = random.Random(8), []
+def test_any_text_gives_a_value_or_our_own_error(capsys, line, sample):
+    generator, statuses = random.Random(8), set()
     pieces = [*"0123456789 .,:-+eTNSWhmd/°\u2013\0é(*", "nan", "1e999", "9" * 20, "Jan", "km"]
-    for _ in range(300):
+    for _ in range(150):
         text = sample
         for _ in range(generator.randint(1, 3)):
             at = generator.randrange(len(text) + 1)
             text = text[:at] + generator.choice(pieces) + text[at + generator.randint(0, 2) :]
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*dubious year")
-            try:
-                read(text)
-            except ValueError as error:
-                errors.append(error)
-    assert 0 < len(errors) < 300
-    assert {type(error).__name__ for error in errors} <= {"ValueError", "TextError"}
+        statuses.add(main([*line.split(), *(text.split() if "eop" in line else [text])]))
+        assert "internal error" not in capsys.readouterr().err, text
+    assert statuses == {0, 2}

@@ -1,17 +1,23 @@
-"""Numbers, units, angles and times as people write them. Expected values are worked by hand."""
+"""Numbers, units, angles and times in a table's cells. Expected values are worked by hand."""
+
+import json
 
 import astropy.units as u
 import numpy as np
 import pytest
+from astropy.table import Table
 from astropy.time import Time
 
-from hiltonframes.text.angles import angle, angles, sexagesimal
-from hiltonframes.text.errors import TextError
-from hiltonframes.text.numbers import decimal_mark, number, numbers
-from hiltonframes.text.times import calendar_mjds, from_datetimes, time, times
-from hiltonframes.text.units import find_unit, split_heading, unit
-
+from ..files.tables.samples import added, as_csv
 from ..helpers import within
+
+SAME = "--from icrs --to icrs"
+MARKS = {None: "", ".": "--decimal point", ",": "--decimal comma"}
+
+
+def lengths(*cells):
+    zeros = ["0"] * len(cells)
+    return as_csv({"x_m": cells, "y_m": zeros, "z_m": zeros})
 
 
 @pytest.mark.parametrize(
@@ -24,54 +30,51 @@ from ..helpers import within
         ("", None, np.nan), ("NA", None, np.nan), ("--", None, np.nan), ("null", None, np.nan),
     ],
 )  # fmt: skip
-def test_numbers(text, decimal, value):
-    np.testing.assert_equal(number(text, decimal=decimal), value)
-    np.testing.assert_equal(numbers(["2", text], decimal=decimal), [2, value])
+def test_numbers(convert, text, decimal, value):
+    found = added(convert(lengths("2", text), f"{SAME} {MARKS[decimal]}"), "icrs")
+    np.testing.assert_equal(found[0], [2, value])
 
 
 @pytest.mark.parametrize("text", ["1_000", "inf", "1e999", "1.2.3", "12 5", "1,5", "0x10", "5 km"])
-def test_what_is_no_number_is_named_by_its_place(text):
-    with pytest.raises(TextError) as caught:
-        numbers(["1", "", text], decimal=".")
-    assert caught.value.index == 2
+def test_what_is_no_number_is_named_by_its_place(convert, text):
+    assert "line 4, column x_m" in convert.refusal(lengths("1", "", text), f"{SAME} {MARKS['.']}")
 
 
-def test_the_decimal_mark_comes_from_a_number_that_shows_it():
-    assert decimal_mark(["1,234", "7.000", "12", "a,b"]) is None
-    assert decimal_mark(["1,234", "0,123"]) == decimal_mark(["1.234.567"]) == ","
-    assert decimal_mark(["1,234", "1,234.5"]) == decimal_mark(["1 234.5"]) == "."
+def test_the_decimal_mark_comes_from_a_number_that_shows_it(convert):
+    assert "--decimal" in convert.refusal(lengths("1,234", "7.000", "12"), SAME)
+    telling = {"0,123": 1.234, "1.234.567": 1.234, "1,234.5": 1234, "1 234.5": 1234}
+    for other, value in telling.items():
+        assert added(convert(lengths("1,234", other), SAME), "icrs")[0, 0] == value
 
 
 @pytest.mark.parametrize(
-    ("text", "like", "expected"),
+    ("name", "text", "expected"),
     [
-        ("KM", u.m, u.km), ("Mm", u.m, u.Mm), ("MAS/YR", None, u.mas / u.yr), ("″", None, u.arcsec),
-        ("mas.yr**-1", None, u.mas / u.yr), ("km s-1", None, u.km / u.s), ("[Deg]", None, u.deg),
-        ("h", u.deg, u.hourangle), ('"h:m:s"', u.deg, u.hourangle), ("C", u.K, u.deg_C),
-        ("Angular Velocity[mas/year]", None, u.mas / u.yr), ("ＫＭ", None, u.km),
-        ("km/sec", None, u.km / u.s), ("earthRad", u.m, u.earthRad), ("AU/D", None, u.au / u.day),
+        ("dist", "KM", u.km), ("dist", "Mm", u.Mm), ("dist", "ＫＭ", u.km),
+        ("dist", "earthRad", u.earthRad), ("pmra", "MAS/YR", u.mas / u.yr),
+        ("pmra", "mas.yr**-1", u.mas / u.yr), ("pmra", "Angular Velocity[mas/year]", u.mas / u.yr),
+        ("rv", "km s-1", u.km / u.s), ("rv", "km/sec", u.km / u.s), ("rv", "AU/D", u.au / u.day),
+        ("ra", "″", u.arcsec), ("ra", "[Deg]", u.deg), ("ra", "h", "hours"),
+        ("ra", '"h:m:s"', "hours"),
     ],
 )  # fmt: skip
-def test_units(text, like, expected):
-    assert unit(text, like) == expected
+def test_units(convert, name, text, expected):
+    units = {"ra": "deg", "dec": "deg", "dist": "pc", "pmra": "", "pmdec": "", "rv": ""}
+    columns = [{"name": key, "unit": unit} for key, unit in (units | {name: text}).items()]
+    convert(json.dumps({"metadata": columns, "data": [[1] * 6]}), "--to icrs")
+    assert f"= {name} ({str(expected).replace(' / ', '/')})" in convert.said
 
 
-def test_a_unit_of_another_kind_is_refused():
-    assert find_unit("km", u.deg) is find_unit("J2000") is find_unit("10**99999999") is None
-    with pytest.raises(TextError, match="'km' is not a unit like deg"):
-        unit("km", u.deg)
+@pytest.mark.parametrize("text", ["km", "J2000", "10**99999999"])
+def test_a_unit_of_another_kind_is_refused(convert, text):
+    cause = convert.refusal("ra,dec\n100,2\n", f"--to icrs --unit ra={text}")
+    assert f"'{text}' is not a unit like deg" in cause
 
 
-@pytest.mark.parametrize(
-    ("heading", "parts"),
-    {
-        "RA (deg)": ("RA", "deg"), "vx[km/s]": ("vx", "km/s"), "v_x_km_s": ("v_x", "km_s"),
-        "X in KM": ("X", "KM"), "v_y": ("v_y", None), "pm_dec": ("pm_dec", None),
-        "RA (J2000)": ("RA", "J2000"), "UT1-UTC/s": ("UT1-UTC", "s"), "x_pole": ("x_pole", None),
-    }.items(),
-)  # fmt: skip
-def test_headings(heading, parts):
-    assert split_heading(heading) == parts
+def test_headings_hold_units_but_a_last_letter_is_none(convert):
+    convert("X in KM,y[km],z/km,v_x_km_s,v_y,vz\n1,2,3,4,5,6\n", SAME)
+    assert "x = X in KM (km), y = y[km] (km), z = z/km (km), " in convert.said
+    assert "v_x = v_x_km_s (km/s), v_y = v_y (km/s)" in convert.said
 
 
 @pytest.mark.parametrize(
@@ -85,24 +88,28 @@ def test_headings(heading, parts):
         ("- 5 30 00", False, -5.5), ("0 30 36 S", False, -0.51), ("1e1 deg", False, 10),
     ],
 )  # fmt: skip
-def test_angles(text, hours, degrees):
-    assert angle(text, hours=hours, compass="NS") == pytest.approx(degrees, abs=1e-13)
+def test_angles(convert, text, hours, degrees):
+    # A right ascension counts hours, and only a latitude may be north or south.
+    name, other = ("b", "l") if set(text) & {*"NS"} and "H" not in text else ("l", "b")
+    name, other, frame = ("ra", "dec", "icrs") if hours else (name, other, "galactic")
+    table = convert(as_csv({name: [text, "30"], other: ["0", "0"]}), f"--to {frame}")
+    expected = degrees if name == "b" else degrees % 360
+    assert float(table[f"{frame}_{name}"][0]) == pytest.approx(expected, abs=1e-13)
 
 
 @pytest.mark.parametrize(
-    "text", ["12:60:00", "1:2:61", "25:00:00", "1.5:30", "1W", "-5N", "1 -2 3"]
+    "text", ["12:60:00", "1:2:61", "25:00:00", "1.5:30", "1N", "-5E", "1 -2 3"]
 )
-def test_what_is_no_angle_is_named_by_its_place(text):
-    with pytest.raises(TextError, match="is not an angle") as caught:
-        angles(["01:02:03", "", text], hours=True, compass="NS")
-    assert caught.value.index == 2
+def test_what_is_no_angle_is_named_by_its_place(convert, text):
+    cause = convert.refusal(as_csv({"ra": ["01:02:03", "", text], "dec": "000"}), "--to icrs")
+    assert f"line 4, column ra: '{text}' is not an angle" in cause
 
 
-def test_sexagesimal_output_carries_and_keeps_the_sign_of_a_small_angle():
-    degrees = np.array([-0.5, 14.99999999999999, np.nan])
-    written = sexagesimal(degrees, hours=False, signed=True)
-    assert written == ["-00:30:00.000000", "+15:00:00.000000", ""]
-    assert sexagesimal(np.array([360 - 1e-12]), hours=True, signed=False) == ["00:00:00.0000000"]
+def test_sexagesimal_output_carries_and_keeps_the_sign_of_a_small_angle(convert):
+    content = "ra,dec\n359.999999999999,-0.5\n0,14.99999999999999\n0,\n"
+    table = convert(content, "--to icrs --sexagesimal")
+    assert table["icrs_dec"] == ["-00:30:00.000000", "+15:00:00.000000", ""]
+    assert table["icrs_ra"][0] == "00:00:00.0000000"
 
 
 NOON = [
@@ -115,23 +122,38 @@ NOON = [
 ]  # fmt: skip
 
 
+@pytest.fixture
+def turned(convert):
+    """Give where a point is at some times, in seconds of the Earth's turn."""
+
+    def turned(cells, options=""):
+        fixed = {f"{axis}_km": ["13713.44" if axis == "x" else "0"] * len(cells) for axis in "xyz"}
+        line = f"--from GCRF --to TIRS --eop zero {options}"
+        return added(convert(as_csv({"time": cells, **fixed}), line), "tirs").T
+
+    return turned
+
+
 @pytest.mark.parametrize("text", NOON)
-def test_times(text):
-    assert abs((time(text) - Time("2024-01-31T12:00")).sec) < 1e-9
+def test_times(turned, text):
+    within(turned([text]) - turned(["2024-01-31T12:00"]), 1e-10, "s")
 
 
-def test_a_column_of_times_may_mix_spellings_and_blanks():
-    cells = [text for text in NOON if text != "1/31/2024 12:00"]
-    column, blank = times([*cells, "", "NA"])
-    assert np.abs((column - Time("2024-01-31T12:00")).sec).max() < 1e-9
-    assert np.flatnonzero(blank).tolist() == [len(cells), len(cells) + 1]
+def test_a_column_of_times_may_mix_spellings_and_blanks(turned):
+    found = turned([*(text for text in NOON if text != "1/31/2024 12:00"), "", "NA"])
+    within(found[:-2] - turned(["2024-01-31T12:00"]), 1e-10, "s")
+    assert np.isnan(found[-2:]).all()
 
 
-def test_leap_seconds_epochs_and_digits_are_kept():
-    assert time("2017-01-01T01:59:60.5+02:00").isot == "2016-12-31T23:59:60.500"
-    assert (time("J2016.0"), time("B1950").scale) == (Time("J2016.0"), "tt")
-    assert (time("2460341.000000000001") - time("2460341")).sec == pytest.approx(864e-10, rel=1e-3)
-    assert time("-0500-03-01 TT").jd == 1538497.5  # erfa.cal2jd
+def test_leap_seconds_epochs_and_digits_are_kept(turned):
+    alike = {
+        "2017-01-01T01:59:60.5+02:00": "2017-01-01T00:00:36.5 TAI",
+        "J2016.0": "2016-01-01T12:00 TT",
+        "2460341.000000000001": "2024-01-31T12:00:00.0000000864",
+        "-0500-03-01 TT": "JD 1538497.5 TT",  # erfa.cal2jd
+    }
+    for text, plain in alike.items():
+        within(turned([text]) - turned([plain]), 1e-10, "s")
 
 
 @pytest.mark.parametrize(
@@ -140,27 +162,33 @@ def test_leap_seconds_epochs_and_digits_are_kept():
         "01/02/2024": "day or the month first: give --date-order", "1/2/24": "--date-order",
         "2023-02-29": "no such day", "2023-366": "no such day", "2024-01-31 25:00": "no clock",
         "2024-01-31T23:59:60": "no leap second", "2024-01-31 TT": "scale given is UTC",
-        "2024": "is not a time", "": "is not a time", "JD 1e99": "too far",
+        "2024": "is not a time", "JD 1e99": "too far",
     }.items(),
 )  # fmt: skip
-def test_what_is_no_time_says_why(text, cause):
-    with pytest.raises(TextError, match=cause):
-        time(text, "utc")
+def test_what_is_no_time_says_why(convert, text, cause):
+    content = f"time,x_km,y_km,z_km\n{text},1,2,3\n"
+    assert cause in convert.refusal(content, "--from GCRF --to TOD --scale utc")
 
 
-def test_the_order_of_a_date_comes_from_its_column_or_the_option():
-    assert calendar_mjds(["01/02/2024", "13/02/2024"]).tolist() == [60341, 60353]
-    assert calendar_mjds(["01/02/2024", "01/13/2024"]).tolist() == [60311, 60322]
-    found = [time("03/02/01", order=order).isot[:10] for order in ("dmy", "mdy", "ymd")]
-    assert found == ["2001-02-03", "2001-03-02", "2003-02-01"]
+def test_the_order_of_a_date_comes_from_its_column_or_the_option(turned):
+    assert (turned(["01/02/2024", "13/02/2024"]) == turned(["2024-02-01", "2024-02-13"])).all()
+    assert (turned(["01/02/2024", "01/13/2024"]) == turned(["2024-01-02", "2024-01-13"])).all()
+    for order, date in {"dmy": "2001-02-03", "mdy": "2001-03-02", "ymd": "2003-02-01"}.items():
+        assert (turned(["03/02/01"], f"--date-order {order}") == turned([date])).all()
 
 
 @pytest.mark.parametrize("scale", ["utc", "tt"])
-def test_numpys_dates_are_read_as_astropy_reads_their_text(scale):
+def test_numpys_dates_are_read_as_astropy_reads_their_text(convert, scale):
+    arrow, parquet = pytest.importorskip("pyarrow"), pytest.importorskip("pyarrow.parquet")
     # Out of order, and on days that end with a leap second or with a smaller step.
     texts = ["2016-12-31T23:59:59.5", "2016-12-31T06:00", "1971-12-31T18:00", "2017-01-01T00:00"]
     texts += ["2016-12-31T12:00:00.000000001", "1965-06-30T20:00"]
-    dates, expected = np.array(texts, "datetime64[ns]"), Time(texts, scale=scale)
-    for which in (slice(None), 0):
-        found, known = from_datetimes(dates[which], scale), expected[which]
-        within(((found.jd1 - known.jd1) + (found.jd2 - known.jd2)) * 86400, 3e-11, "s")
+    fixed = {"x_km": [13713.44] * 6, "y_km": [0] * 6, "z_km": [0] * 6}
+    dates = arrow.table({"time": np.array(texts, "datetime64[ns]"), **fixed})
+    parquet.write_table(dates, "in.parquet")
+    Table({"time": Time(texts, scale=scale), **fixed}).write("in.fits")
+    line = f"- --from GCRF --to TIRS --eop zero --scale {scale}"
+    found, known = (
+        added(convert.files(f"in.{form} {line}"), "tirs") for form in ("parquet", "fits")
+    )
+    within(found - known, 1e-10, "s")

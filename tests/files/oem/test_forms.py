@@ -15,7 +15,7 @@ import pytest
 from astropy.coordinates import ConvertError
 
 import hiltonframes as hf
-from hiltonframes.files.oem import is_message, kvn, reading
+from hiltonframes.files.oem import kvn, reading
 
 from .messages import FULL, STATE, TRIANGLE, contents, covariance, read, text, written
 
@@ -239,10 +239,11 @@ def test_any_damage_gives_a_message_or_our_own_error(form, xml, tmp_path):
     assert all(str(error).startswith("the message") for error in errors)
 
 
-def test_messages_are_told_from_tables(xml):
+def test_messages_are_told_from_tables(convert, xml):
     messages = [FULL, xml, "\n  CCSDS_OPM_VERS=2.0"]
     for content in [*messages, "", "x,y,z\n1,2,3", "<VOTABLE>", "# From CCSDS_OEM_VERS = 2"]:
-        assert is_message(io.BytesIO(content.encode("utf-16"))) == (content in messages)
+        cause = convert.refusal(content.encode("utf-16"), "--to TOD --time J2000")
+        assert ("this is an orbit message" in cause) == (content in messages)
 
 
 def test_the_name_gives_the_form_and_no_file_is_lost(tmp_path, monkeypatch, xml):

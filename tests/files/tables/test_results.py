@@ -10,9 +10,9 @@ from astropy.time import Time
 
 import hiltonframes as hf
 
-from ..helpers import SITE, apart, within
-from ..kernel import EOP, de421, skyfield_altaz
-from .tables import GAIA, NIGHT, STARS, STATES, added, floats
+from ...helpers import SITE, apart, within
+from ...kernel import EOP, de421, skyfield_altaz
+from .samples import GAIA, NIGHT, STARS, STATES, added, floats
 
 WHEN = Time("2020-03-04T05:06:07")
 STATE_TIMES = Time(["2020-01-31T12:00:00", "2020-02-01T00:01:30.5"])

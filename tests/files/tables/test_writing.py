@@ -1,6 +1,5 @@
 """Other columns pass through unchanged, in chunks, and nothing is lost."""
 
-import csv
 import io
 import os
 import subprocess
@@ -11,10 +10,7 @@ import pytest
 from astropy.io import votable
 from astropy.table import MaskedColumn, Table
 
-from hiltonframes.files.tables import delimited, parquet
-from hiltonframes.text import decoding
-
-from .tables import STARS, added
+from .samples import STARS, added, as_csv
 
 OTHERS = {
     "id": ["4472832130942575873", "", "999999"],
@@ -26,22 +22,9 @@ OTHERS = {
 }
 
 
-def as_csv(columns):
-    text = io.StringIO()
-    csv.writer(text).writerows([list(columns), *zip(*columns.values(), strict=True)])
-    return text.getvalue()
-
-
 def stars_with(**columns):
     count = len(next(iter(columns.values())))
     return as_csv({**columns, "ra": ["100"] * count, "dec": ["-20"] * count})
-
-
-@pytest.fixture
-def small_chunks(monkeypatch):
-    monkeypatch.setattr(decoding, "_BLOCK_BYTES", 64)
-    monkeypatch.setattr(delimited, "_CHUNK_CHARACTERS", 200)
-    monkeypatch.setattr(parquet, "_MOST_ROWS_IN_A_CHUNK", 7)
 
 
 @pytest.mark.parametrize("suffix", ["csv", "ecsv", "fits", "vot", "parquet"])

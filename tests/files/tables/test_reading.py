@@ -9,7 +9,7 @@ from astropy.coordinates import FK4, FK5, CartesianRepresentation, SkyCoord
 from astropy.table import Table
 from astropy.time import Time
 
-from .tables import GAIA, NIGHT, STARS, STATES, added
+from .samples import GAIA, NIGHT, STARS, STATES, added
 
 _SEMICOLONS = STARS.replace(",", ";").replace(".", ",")
 STAR_LISTS = {

@@ -64,3 +64,9 @@ def floats(table, *names):
 
 def added(table, prefix):
     return floats(table, *(name for name in table if name.startswith(f"{prefix}_")))
+
+
+def as_csv(columns):
+    text = io.StringIO()
+    csv.writer(text).writerows([list(columns), *zip(*columns.values(), strict=True)])
+    return text.getvalue()

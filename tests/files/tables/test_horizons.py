@@ -6,9 +6,9 @@ import pytest
 from astropy.time import Time
 from skyfield.api import load, load_file
 
-from ..helpers import SITE, apart, within
-from ..kernel import DE421, EOP, de421, skyfield_altaz
-from .tables import added
+from ...helpers import SITE, apart, within
+from ...kernel import DE421, EOP, de421, skyfield_altaz
+from .samples import added
 
 TIMES = Time([2459580.5, 2459674.75, 2459823.5], format="jd", scale="tdb")
 TO_HORIZON = f"--to hf_altaz --site -1,52,100 --eop '{EOP}'"

@@ -4,6 +4,10 @@ import shlex
 import pytest
 
 from hiltonframes.cli import main
+from hiltonframes.files.tables import delimited, parquet
+from hiltonframes.text import decoding
+
+from .files.tables.samples import Converter
 
 
 @pytest.fixture
@@ -41,3 +45,17 @@ def refused(run):
         return errors[0]
 
     return refused
+
+
+@pytest.fixture
+def convert(capsys, tmp_path, monkeypatch):
+    """Give the command ``convert``, run in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    return Converter(capsys)
+
+
+@pytest.fixture
+def small_chunks(monkeypatch):
+    monkeypatch.setattr(decoding, "_BLOCK_BYTES", 64)
+    monkeypatch.setattr(delimited, "_CHUNK_CHARACTERS", 200)
+    monkeypatch.setattr(parquet, "_MOST_ROWS_IN_A_CHUNK", 7)

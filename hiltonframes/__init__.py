@@ -7,8 +7,8 @@ import typing as _typing
 
 from . import _lazy, _legacy
 from ._version import __version__
-from .eop import EOP, EOPError, EOPSigma, EOPValues, EOPWarning
-from .exceptions import TimeMismatchWarning
+from .eop import EOP, EOPSigma, EOPValues
+from .exceptions import EOPError, EOPWarning, TimeMismatchWarning
 from .frames import other_frames as _other_frames
 from .frames import wcs as _wcs
 from .frames.bias import FrameBias
@@ -26,6 +26,8 @@ if _typing.TYPE_CHECKING:
     from .analysis.identify_frame import FrameIdentification, identify_frame
     from .analysis.plot import plot_biases
     from .files.oem import OrbitMessage, OrbitSegment, read_oem
+    from .files.tables.read_coordinates import read_coordinates
+    from .files.tables.transform_table import transform_table
     from .frames.names import frame_from_name
     from .functions.angles import (
         cip,
@@ -54,6 +56,8 @@ else:
             ".analysis.identify_frame": ["FrameIdentification", "identify_frame"],
             ".analysis.plot": ["plot_biases"],
             ".files.oem": ["OrbitMessage", "OrbitSegment", "read_oem"],
+            ".files.tables.read_coordinates": ["read_coordinates"],
+            ".files.tables.transform_table": ["transform_table"],
             ".frames.names": ["frame_from_name"],
             ".functions.angles": [
                 "cip",
@@ -122,10 +126,12 @@ __all__ = [
     "offsets_to_nutation",
     "plot_biases",
     "precession_matrix",
+    "read_coordinates",
     "read_oem",
     "rotation",
     "rotator",
     "sidereal_time",
+    "transform_table",
 ]
 
 _legacy.register()

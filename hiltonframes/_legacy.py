@@ -37,6 +37,7 @@ _MOVED: dict[str, dict[str, Any]] = {
 }
 # These are imported only for a pickle that names them.
 _MOVED_HIGHER = {
+    "eop.errors": {".exceptions": ["EOPError", "EOPWarning"]},
     "frames.observe": {".functions.observe": ["Observation", "observe"]},
     "frames.rotation": {".functions.rotation": ["FrameRotation", "rotation"]},
 }

@@ -4,8 +4,9 @@ import shlex
 import pytest
 
 from hiltonframes.cli import main
-from hiltonframes.files.tables import delimited, parquet
+from hiltonframes.files.tables import parquet_io
 from hiltonframes.text import decoding
+from hiltonframes.text import rows as text_rows
 
 from .files.tables.samples import Converter
 
@@ -57,5 +58,5 @@ def convert(capsys, tmp_path, monkeypatch):
 @pytest.fixture
 def small_chunks(monkeypatch):
     monkeypatch.setattr(decoding, "_BLOCK_BYTES", 64)
-    monkeypatch.setattr(delimited, "_CHUNK_CHARACTERS", 200)
-    monkeypatch.setattr(parquet, "_MOST_ROWS_IN_A_CHUNK", 7)
+    monkeypatch.setattr(text_rows, "CHUNK_CHARACTERS", 200)
+    monkeypatch.setattr(parquet_io, "_MOST_ROWS_IN_A_CHUNK", 7)

@@ -1,4 +1,4 @@
-"""`compare_biases`: one position in each of the five variants."""
+"""`compare_biases`: a position or a catalogue in each of the five variants."""
 
 from typing import Any
 
@@ -9,14 +9,18 @@ from astropy.table import QTable
 
 from hiltonframes.frames.bias import VARIANTS, FrameBias
 from hiltonframes.frames.celestial import EME2000, J2000Dynamical, MeanPlace
+from hiltonframes.frames.facts import is_catalogue_frame
 from hiltonframes.frames.geometric import BIASED_AXES, Geometric
+from hiltonframes.functions.catalogues import filled
 from hiltonframes.functions.rotation import rotation
 from hiltonframes.numerics.dual import Array
 
 from .directions import offsets, unit_vectors
 
 
-def compare_biases(coord: SkyCoord, reference: Any = "icrs", *, equinox: Any = None) -> QTable:
+def compare_biases(
+    coord: SkyCoord, reference: Any = "icrs", *, equinox: Any = None, summary: bool = False
+) -> QTable:
     """Return a position in each of Hilton & Hohenkerk's five variants.
 
     Parameters
@@ -31,6 +35,9 @@ def compare_biases(coord: SkyCoord, reference: Any = "icrs", *, equinox: Any = N
     equinox : `~astropy.time.Time` or str, optional
         Give the rows in each variant's `MeanPlace` of this equinox, such as "J2024.5", whatever
         the frame of `coord` is.
+    summary : bool, optional
+        Give one row for each variant, with the ``median``, the ``rms`` and the ``largest`` of its
+        offsets. ``sources`` counts those that have a position.
 
     Returns
     -------
@@ -59,7 +66,7 @@ def compare_biases(coord: SkyCoord, reference: Any = "icrs", *, equinox: Any = N
     if equinox is None:
         given, to_icrs = _on_axes_of_2000(coord)
     else:
-        given, to_icrs = unit_vectors(coord.transform_to(ICRS())), False
+        given, to_icrs = _in_icrs(coord), False
         equinox = MeanPlace(equinox=equinox).equinox
         if not equinox.isscalar:
             raise ValueError("equinox must be one time")
@@ -79,34 +86,40 @@ def compare_biases(coord: SkyCoord, reference: Any = "icrs", *, equinox: Any = N
         precession = _precession(MeanPlace(equinox=equinox))
         origin, vectors = origin @ precession.T, vectors @ precession.T
     east, north = (offsets(origin.repeat(len(biases), axis=0), vectors).T * u.rad).to(u.mas)
-    places = UnitSphericalRepresentation.from_cartesian(CartesianRepresentation(vectors.T))
 
     table = QTable(meta={"direction": "J2000 to ICRS" if to_icrs else "ICRS to J2000"})
     table.meta["reference"] = "icrs" if no_bias else str(FrameBias.parse(reference))
     if equinox is not None:
         table.meta["equinox"] = f"J{equinox.tt.jyear:.10g}"
-    if not coord.isscalar:
+    if not (coord.isscalar or summary):
         table["source"] = np.arange(len(given)).repeat(len(biases))
-    labels = {
-        "variant": "number",
-        "name": "name",
-        "equinox": "equinox",
-        "measured_by": "measured_by",
-    }
-    for column, field in labels.items():
-        table[column] = np.tile([getattr(variant, field) for variant in VARIANTS], len(given))
-    sigma = np.stack([_uncertainty(bias, given) for bias in biases], axis=1).ravel()
-    numbers = {"ra": places.lon.deg * u.deg, "dec": places.lat.deg * u.deg}
-    numbers |= {
-        "d_ra_cosdec": east,
-        "d_dec": north,
-        "offset": np.hypot(east, north),
-        "sigma": sigma,
-    }
+    for field in ("number", "name", "equinox", "measured_by"):
+        labels = np.tile(
+            [getattr(variant, field) for variant in VARIANTS], 1 if summary else len(given)
+        )
+        table["variant" if field == "number" else field] = labels
+    if summary:
+        sizes = np.hypot(east, north).reshape(-1, len(biases))[np.isfinite(given).all(axis=1)]
+        if not len(sizes):
+            raise ValueError("a summary needs at least one source with a position")
+        table["sources"], rms = len(sizes), np.sqrt(np.mean(sizes**2, axis=0))
+        numbers = {"median": np.median(sizes, axis=0), "rms": rms, "largest": sizes.max(axis=0)}
+    else:
+        places = UnitSphericalRepresentation.from_cartesian(CartesianRepresentation(vectors.T))
+        numbers = {"ra": places.lon.deg * u.deg, "dec": places.lat.deg * u.deg}
+        numbers |= {"d_ra_cosdec": east, "d_dec": north, "offset": np.hypot(east, north)}
+        numbers["sigma"] = np.stack([_uncertainty(bias, given) for bias in biases], axis=1).ravel()
     for column, values in numbers.items():
         table[column] = values
         table[column].info.format = ".10f" if values.unit == u.deg else ".3f"
     return table
+
+
+def _in_icrs(coord: SkyCoord) -> Array:
+    """Return the directions in the ICRS, those of stars with no known distance among them."""
+    if is_catalogue_frame(coord.frame):
+        coord = SkyCoord(coord.frame.realize_frame(filled(coord.data.without_differentials())))
+    return unit_vectors(coord.transform_to(ICRS()))
 
 
 def _on_axes_of_2000(coord: SkyCoord) -> tuple[Array, bool]:
@@ -120,8 +133,8 @@ def _on_axes_of_2000(coord: SkyCoord) -> tuple[Array, bool]:
         equatorial = Geometric(ref_axes="EME2000" if is_j2000 else "ICRF")
         return unit_vectors(coord.transform_to(equatorial)), is_j2000
     is_j2000 = isinstance(frame, J2000Dynamical | EME2000)
-    as_given = is_j2000 or frame.name == "gcrs"
-    return unit_vectors(coord if as_given else coord.transform_to(ICRS())), is_j2000
+    as_given = is_j2000 or frame.name in ("gcrs", "icrs")
+    return unit_vectors(coord) if as_given else _in_icrs(coord), is_j2000
 
 
 def _precession(frame: MeanPlace) -> Array:

@@ -24,10 +24,11 @@ from hiltonframes.engine.runner import carry
 from hiltonframes.engine.steps import Step
 from hiltonframes.eop.parameters import load
 from hiltonframes.frames.arguments import as_frame
+from hiltonframes.frames.facts import has_path
 from hiltonframes.frames.graph import entered
 from hiltonframes.frames.lending import with_attributes_of
 from hiltonframes.frames.mistakes import warn_if_time_changes
-from hiltonframes.frames.planning import has_path, plan
+from hiltonframes.frames.planning import plan
 from hiltonframes.models.constants import MAS
 from hiltonframes.models.registry import IAU_2006
 from hiltonframes.numerics.dual import Array

@@ -1,11 +1,13 @@
 """`plot_biases`: all-sky maps of each variant's shift."""
 
+import functools
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import BaseCoordinateFrame, SkyCoord
+from astropy.table import QTable
 
 from hiltonframes.frames.bias import VARIANTS, FrameBias
 from hiltonframes.numerics.dual import Array
@@ -50,7 +52,7 @@ def plot_biases(
         One for each variant, to draw in instead, with the projection "hammer", "mollweide" or
         "aitoff".
     position : `~astropy.coordinates.SkyCoord`, optional
-        One source or many to mark. A single source's shift is written beside each map.
+        One source or a catalogue to mark. Its shift, or the median of many, is beside each map.
 
     Returns
     -------
@@ -97,6 +99,7 @@ def plot_biases(
 
     lon, lat = np.meshgrid(np.linspace(-np.pi, np.pi, 121), np.linspace(-np.pi / 2, np.pi / 2, 61))
     sizes = [np.hypot(*_shifts(lon, lat, variant.name, origin)) for variant, origin in panels]
+    marked = functools.cache(lambda origin: compare_biases(position, origin))
     largest = max(size.max() for size in sizes) or 1.0
     scale = LogNorm(largest / _COLOUR_RANGE, largest, clip=True)
     for ax, (variant, origin), size in zip(axes, panels, sizes, strict=True):
@@ -106,7 +109,7 @@ def plot_biases(
         _draw_arrows(ax, variant.name, origin, size.max(), scale)
         _draw_grid(ax)
         if position is not None:
-            _mark(ax, position, variant.name, origin)
+            _mark(ax, marked(origin), variant.name)
         ax.set_title(f"{variant.number} {variant.name} − {_label(origin)}", fontsize=11)
     _add_colour_bar(colours, axes)
     drawn: Figure = axes[0].figure
@@ -177,18 +180,20 @@ def _draw_grid(ax: Any) -> None:
         ax.text(x, -0.02, hour, ha="center", va="top", fontsize=8, transform=ax.transAxes)
 
 
-def _mark(ax: Any, position: SkyCoord, name: str, reference: Any) -> None:
-    table = compare_biases(position, reference)
-    rows = table[table["name"] == name]
+def _mark(ax: Any, table: QTable, name: str) -> None:
+    rows = table[(table["name"] == name) & np.isfinite(table["offset"])]
     lon = (np.pi - rows["ra"].to_value(u.rad)) % (2 * np.pi) - np.pi
-    style = {"marker": "*", "color": "white", "markeredgecolor": "black", "linestyle": "none"}
-    size = 14 if len(rows) < 20 else 6
-    (star,) = ax.plot(lon, rows["dec"].to_value(u.rad), markersize=size, clip_on=False, **style)
-    if len(rows) == 1:
+    style = {"marker": "*", "color": "white", "markeredgecolor": "black", "markersize": 14}
+    if len(rows) >= 20:  # Dots, which are smaller the more they are, so that the map still shows.
+        size = np.clip(100 / np.sqrt(len(rows)), 0.3, 4)
+        style = {"marker": "o", "color": "crimson", "markeredgewidth": 0, "markersize": size}
+    (stars,) = ax.plot(lon, rows["dec"].to_value(u.rad), linestyle="none", clip_on=False, **style)
+    stars.set_rasterized(len(rows) > 1000)
+    if len(rows):
+        shift = "median\n" * (len(rows) > 1) + _in_mas(np.median(rows["offset"].value))
         ax.legend(
-            [star], [_in_mas(rows["offset"][0].value)], loc="upper left", frameon=False,
-            bbox_to_anchor=(0.84, 0.09), borderpad=0, borderaxespad=0, handletextpad=0, fontsize=9,
-            markerscale=0.8,
+            [stars], [shift], loc="upper left", frameon=False, bbox_to_anchor=(0.84, 0.09),
+            borderpad=0, borderaxespad=0, handletextpad=0, fontsize=9, markerscale=0.8,
         )  # fmt: skip
 
 

@@ -6,14 +6,15 @@ import sys
 import traceback
 import warnings
 from collections.abc import Sequence
+from functools import cache, partial
 
 from hiltonframes._startup import INTERRUPTED, end_of_startup
 from hiltonframes._version import __version__
-from hiltonframes.eop import EOPWarning
-from hiltonframes.exceptions import is_refusal
+from hiltonframes.exceptions import LISTENER, WORDING, EOPWarning, is_refusal, setting
 
+from .flags import as_flag
 from .options import TRACEBACK, parse
-from .output import Note, render, report
+from .output import render, report
 
 _BUG, _BAD_INPUT = 1, 2
 _DUBIOUS_YEAR = re.compile(r'ERFA function "\w+" yielded \d+ of "dubious year[^"]*"$')
@@ -36,7 +37,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         end_of_startup()
         if sys.stdout is None:
             raise ValueError("the standard output is closed")
-        with warnings.catch_warnings():
+        with (
+            warnings.catch_warnings(),
+            setting(WORDING, as_flag),
+            setting(LISTENER, cache(partial(report, "note"))),
+        ):
             warnings.simplefilter("always")
             warnings.showwarning = keep
             options = parse([word for word in words if word != TRACEBACK])
@@ -77,8 +82,8 @@ def _report_error(error: Exception) -> int:
 
 def _report_warnings(caught: dict[str, type[Warning]]) -> None:
     plain = {text: kind for text, kind in caught.items() if not _DUBIOUS_YEAR.match(text)}
-    for text, kind in plain.items():
-        report("note" if issubclass(kind, Note) else "warning", text)
+    for text in plain:
+        report("warning", text)
     # Where the Earth's orientation was needed, its own warning says this and gives the size.
     if len(plain) < len(caught) and not any("UTC" in t for t in plain if plain[t] is EOPWarning):
         report("warning", _UNKNOWN_UTC)

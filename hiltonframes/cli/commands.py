@@ -18,32 +18,43 @@ from astropy.table import QTable
 from hiltonframes.analysis import explain as explanation
 from hiltonframes.analysis.compare import compare_biases
 from hiltonframes.analysis.plot import plot_biases
-from hiltonframes.engine.ephemeris import bodies
-from hiltonframes.files.tables.names import is_catalogue_frame
+from hiltonframes.engine.ephemeris import bodies, using
+from hiltonframes.exceptions import quoted
+from hiltonframes.files.tables.read_coordinates import read_coordinates
 from hiltonframes.frames.arguments import as_frame
 from hiltonframes.frames.celestial import CIRS, MeanPlace
+from hiltonframes.frames.facts import centre_of, is_catalogue_frame
 from hiltonframes.frames.geometric import Geometric
-from hiltonframes.frames.names import read_name
-from hiltonframes.frames.planning import centre_of
+from hiltonframes.frames.pairs import FrameOptions, frame_options, frame_pair
 from hiltonframes.functions.observe import observe
-from hiltonframes.text.errors import quoted
+from hiltonframes.text import typed
 
-from . import reading, route
+from . import convert, reading, route
+from .flags import as_flag
 from .output import add_column, check_plot, save_plot
+
+_FILE = re.compile(r"^-$|/|\.[a-z]{2}", re.IGNORECASE)
 
 
 def compare(options: Namespace) -> QTable | None:
-    """Return the position in each variant, and save the maps if asked."""
-    if not options.position and options.plot is None:
-        raise ValueError("compare needs a position, RA DEC, or --plot FILE")
-    coord = table = None
-    if options.position:
-        frame = as_frame(options.source)
-        equinox = None if options.equinox is None else reading.equinox(options.equinox)
-        if isinstance(frame, MeanPlace):
-            frame, equinox = MeanPlace(equinox=equinox), None
-        coord = _coordinate(frame, options.position)
-        table = compare_biases(coord, options.reference, equinox=equinox)
+    """Return a position in each variant, or a catalogue's offsets, and save the maps if asked."""
+    words, coord, table = options.position, None, None
+    if not words and options.plot is None:
+        raise ValueError("compare needs a position, RA DEC, or --plot FILE, or a catalogue's file")
+    frame = options.source
+    equinox = None if options.equinox is None else typed.as_epoch(options.equinox, of_equinox=True)
+    if frame is not None and isinstance(as_frame(frame), MeanPlace):
+        frame, equinox = MeanPlace(equinox=equinox), None
+    of_file = convert.reading_arguments(options, options.columns)
+    is_file = len(words) == 1 and (Path(words[0]).exists() or bool(_FILE.search(words[0])))
+    if is_file:
+        coord = read_coordinates(words[0], frame=frame, **of_file)
+    elif given := next((name for name, value in of_file.items() if value), None):
+        raise ValueError(f"{as_flag(given)} is for a file")
+    elif words:
+        coord = _coordinate(as_frame("icrs" if frame is None else frame), words)
+    if coord is not None:
+        table = compare_biases(coord, options.reference, equinox=equinox, summary=is_file)
     if options.plot is not None:
         check_plot(options.plot)
         save_plot(plot_biases(reference=options.reference, position=coord), options.plot)
@@ -59,9 +70,16 @@ def transform(options: Namespace) -> QTable:
         unit = u.km
     else:
         with _ends(options) as (coord, target):
-            result, unit = route.transformed(coord, target), coord.cartesian.x.unit
-        source = read_name(options.source or "icrs", options.source and options.center).frame
-        meta = {"from": source.name, "to": route.target_class(options).name}
+            # A SkyCoord would lend its frozen axes to a target of date.
+            frozen = getattr(coord.frame, "axes_epoch", None) is not None
+            result = (
+                SkyCoord(coord.frame.transform_to(target)) if frozen else coord.transform_to(target)
+            )
+        frames, unit = _frames(options), coord.cartesian.x.unit
+        meta = {
+            "from": frames.source.frame.name if frames.source else "icrs",
+            "to": frames.target().frame.name,
+        }
         if isinstance(target, Geometric):
             meta |= {"center": centre_of(target), "axes": target.ref_frame}
     table = QTable(meta=meta)
@@ -90,6 +108,10 @@ def explain(options: Namespace) -> QTable:
         return explanation.explain(coord, target)
 
 
+def _frames(options: Namespace) -> FrameOptions:
+    return frame_options(options.source, options.target, **route.frame_arguments(options))
+
+
 def _body(options: Namespace) -> str | None:
     """Return the position if it is a word, which can only be a body's name."""
     word = " ".join(options.position).strip().lower()
@@ -103,7 +125,7 @@ def _observed(body: str, options: Namespace) -> tuple[SkyCoord, dict[str, str]]:
             flag = "from" if name == "source" else name.replace("_", "-")
             raise ValueError(f"--{flag} does not apply to a body's name, such as {body}")
     kernel = options.ephemeris or solar_system_ephemeris.get()
-    with route.ephemeris(options):
+    with using(options.ephemeris):
         if body not in (known := [name for name in bodies() if name != "earth"]):
             raise ValueError(
                 f"{quoted(body)} is neither a position nor a body. Give two angles, or one of "
@@ -112,13 +134,13 @@ def _observed(body: str, options: Namespace) -> tuple[SkyCoord, dict[str, str]]:
         if options.time is None:
             raise ValueError(f"the place of {body} needs a time: give --time")
         # This frame has just the attributes that `observe` needs, and collects them.
-        choices, target = route.frames(options, source=CIRS(), source_name=body)
+        choices, target = frame_pair(frames := _frames(options), CIRS(), stated_name=body)
         if isinstance(target, Geometric):
             raise ValueError(
                 f"a body's name gives where it is seen, and {options.target} is for where it is: "
                 f"give 0 0 0 --unit km --from ICRF --center {body} --to-center earth"
             )
-        site = None if options.site is None else reading.site(options.site)
+        site = frames.shared.get("location")
         astrometric = is_catalogue_frame(target)
         if site is not None and not (astrometric or "location" in target.frame_attributes):
             raise ValueError(f"--site does not apply to {options.target}")
@@ -162,6 +184,6 @@ def _ends(options: Namespace) -> Iterator[tuple[SkyCoord, BaseCoordinateFrame]]:
             "x y z need their frame: give --from, such as GCRF or EME2000 for a satellite"
         )
     lengths = {"unit": options.unit, "distance": options.distance}
-    with route.ephemeris(options):
-        source, target = route.frames(options)
+    with using(options.ephemeris):
+        source, target = frame_pair(_frames(options))
         yield _coordinate(source, options.position, **lengths), target

@@ -1,28 +1,16 @@
 """``hiltonframes convert``: a table or an orbit message, to another frame."""
 
 import argparse
-import contextlib
 import re
 import sys
-from collections.abc import Generator, Iterator
-from dataclasses import replace
-from pathlib import Path
+from typing import Any
 
-from astropy.coordinates import BaseCoordinateFrame
-from astropy.time import Time
-
-from hiltonframes.files.tables import formats
-from hiltonframes.files.tables.converting import COMPONENTS, Conversion, Output
-from hiltonframes.files.tables.model import Chunk, Request, Source
-from hiltonframes.files.tables.names import role_named
-from hiltonframes.files.writing import check_writable
-from hiltonframes.frames.centres import centre_named
-from hiltonframes.frames.names import NamedFrame, read_name
-from hiltonframes.text import typed
+from hiltonframes.files.tables.conversion import COMPONENTS
+from hiltonframes.files.tables.request import DECIMAL_MARKS
+from hiltonframes.files.tables.transform_table import transform_table
 from hiltonframes.text.dates import DATE_ORDERS
 
-from . import messages, reading, route
-from .output import report
+from . import route
 
 EXAMPLES = [
     "gaia.csv sky.csv --to hf_altaz --time 2024-07-01T23:00 --site -1,52,100",
@@ -32,7 +20,7 @@ EXAMPLES = [
     "orbit.oem fixed.oem --to ITRF",
     "lunar.oem earth.oem --to ICRF --to-center earth --ephemeris de440s.bsp",
 ]
-_DECIMALS = {"point": ".", "comma": ","}
+_AS_GIVEN = ("components", "prefix", "sexagesimal", "ephemeris", "overwrite")
 _BAR_WIDTH = 30
 
 
@@ -78,111 +66,63 @@ def add_column_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--epoch", help="of the stars' positions, such as J2016.0, if the file does not give it")
     add("--date-order", type=str.lower, choices=DATE_ORDERS, help="of dates such as 01/02/2024")
-    add("--decimal", type=str.lower, choices=_DECIMALS, help="the decimal mark of 1,234")
+    add("--decimal", type=str.lower, choices=DECIMAL_MARKS, help="the decimal mark of 1,234")
     add("--encoding", help="of text that is not UTF-8, UTF-16 or Windows-1252, such as cp1251")
     add("--in-format", metavar="FORMAT", help="one of astropy's, if the file does not show it")
     add("--table", metavar="NAME", help="the name or number of one of a file's tables")
 
 
-def request_from(options: argparse.Namespace) -> Request:
-    """Return what the options of `add_column_options` say, with --scale."""
-    columns = _pairs(options.columns)
-    if "" in columns:
-        raise ValueError(f"--columns takes ROLE=NAME, such as ra=alpha, not {columns['']!r}")
-    spare = [w.strip() for text in options.unit for w in text.split(",") if "=" not in w]
-    units = _pairs([w for text in options.unit for w in text.split(",") if "=" in w])
-    return Request(
-        columns=columns,
-        units=units,
-        spare_units=spare,
-        epoch=None if options.epoch is None else reading.epoch(options.epoch),
-        scale=options.scale,
-        date_order=options.date_order,
-        decimal=_DECIMALS.get(options.decimal),
-        encoding=options.encoding,
-        format=options.in_format,
-        table=options.table,
-    )
+def reading_arguments(options: argparse.Namespace, columns: list[str]) -> dict[str, Any]:
+    """Return the options of `add_column_options` as keywords, with these words of --columns."""
+    names = _pairs(columns)
+    if "" in names:
+        raise ValueError(f"--columns takes ROLE=NAME, such as ra=alpha, not {names['']!r}")
+    words = [word.strip() for text in options.unit for word in text.split(",")]
+    return {
+        "columns": names,
+        "units": [_pairs([word]) if "=" in word else word for word in words],
+        "format": options.in_format,
+        "table_name": options.table,
+        **{name: getattr(options, name) for name in ("epoch", "date_order", "decimal", "encoding")},
+    }
 
 
 def convert(options: argparse.Namespace) -> None:
     """Write the input in the target frame."""
-    check_writable(options.output, overwrite=options.overwrite)
-    with route.ephemeris(options), formats.opened(options.input) as (file, name):
-        if messages.holds_message(file):
-            messages.convert_message(options, file, name, _convert_source)
-            return
-        asked = options.out_format or Path(options.output).suffix[1:]
-        if asked.lower() in ("oem", "kvn"):
-            raise ValueError(
-                f"{name} is not an orbit message, and a table cannot become one: it does not name "
-                "the object, the originator or the centre"
-            )
-        named = _source_named(options)
-        request = replace(
-            request_from(options),
-            frame=None if named is None else named.frame,
-            center=None if options.center is None else centre_named(options.center),
-            axes=None if named is None else named.attributes.get("ref_axes"),
-            time=None if options.time is None else typed.time(options.time, options.scale),
-        )
-        form = formats.output_format(options.output, options.out_format)
-        _convert_source(options, formats.read(file, name, request), request, form)
-
-
-def _convert_source(
-    options: argparse.Namespace, source: Source, request: Request, form: str
-) -> None:
-    named = _source_named(options)
-
-    def frames(
-        stated: BaseCoordinateFrame | None, obstime: Time | None
-    ) -> tuple[BaseCoordinateFrame, BaseCoordinateFrame]:
-        if stated is None or named is None:
-            return route.frames(options, source=stated, obstime=obstime)
-        # --from names the file's own frame, which keeps the attributes that the name leaves open.
-        others = argparse.Namespace(**vars(options) | {"source": None, "center": None})
-        source = stated.replicate_without_data(**named.attributes)
-        return route.frames(others, source=source, obstime=obstime, center=options.center)
-
-    target = route.target_class(options)
-    shifted = options.to_center is not None
-    output = Output(target, options.components, options.sexagesimal, options.prefix, shifted)
-    with formats.naming(source.name):
-        conversion = Conversion(source, request, frames, output)
-        report("note", conversion.description)
-        table = conversion.result()
-        with contextlib.closing(_with_progress(table.chunks(), options.output)) as chunks:
-            shown = replace(table, chunks=lambda: chunks)
-            formats.save(shown, options.output, form, overwrite=options.overwrite)
-    total = f"of {conversion.rows:,} rows"
-    if conversion.empty:
-        report("note", f"left empty, for want of {conversion.needs}: {conversion.empty:,} {total}")
-    if conversion.retarded:
-        report("note", f"moved back for the light time: {conversion.retarded:,} {total}")
-    if conversion.unmoved:
-        report("note", f"not moved, for want of a proper motion: {conversion.unmoved:,} {total}")
-
-
-def _source_named(options: argparse.Namespace) -> NamedFrame | None:
-    return None if options.source is None else read_name(options.source, options.center)
-
-
-def _with_progress(chunks: Iterator[Chunk], output: str) -> Generator[Chunk, None, None]:
-    """Pass chunks on, with a bar on a terminal unless the table itself goes there."""
-    wanted = sys.stderr.isatty() and not (output == "-" and sys.stdout.isatty())
-    rows, bar = 0, ""
+    # There is no bar where the table itself goes to the terminal.
+    has_bar = sys.stderr.isatty() and not (options.output == "-" and sys.stdout.isatty())
+    bar = _ProgressBar()
     try:
-        for chunk in chunks:
-            rows += len(chunk.places)
-            if wanted and (bar or chunk.done < 1):
-                filled = "#" * int(_BAR_WIDTH * chunk.done)
-                bar = f"[{filled:{_BAR_WIDTH}}] {chunk.done:4.0%} {rows:,} rows"
-                print(f"\r{bar}", end="", file=sys.stderr, flush=True)
-            yield chunk
+        transform_table(
+            options.input,
+            options.target,
+            from_frame=options.source,
+            output=options.output,
+            output_format=options.out_format,
+            progress=bar.show if has_bar else None,
+            **{name: getattr(options, name) for name in _AS_GIVEN},
+            **route.frame_arguments(options),
+            **reading_arguments(options, options.columns),
+        )
     finally:
-        if bar:
-            print(f"\r{' ' * len(bar)}\r", end="", file=sys.stderr, flush=True)
+        bar.clear()
+
+
+class _ProgressBar:
+    def __init__(self) -> None:
+        self._shown = ""
+
+    def show(self, rows: int, done: float) -> None:
+        if self._shown or done < 1:
+            self._shown = f"[{'#' * int(_BAR_WIDTH * done):{_BAR_WIDTH}}] {done:4.0%} {rows:,} rows"
+            print(f"\r{self._shown}", end="", file=sys.stderr, flush=True)
+        if done >= 1:  # Notes follow.
+            self.clear()
+
+    def clear(self) -> None:
+        if self._shown:
+            print(f"\r{' ' * len(self._shown)}\r", end="", file=sys.stderr, flush=True)
+        self._shown = ""
 
 
 def _pairs(texts: list[str]) -> dict[str, str]:
@@ -191,5 +131,5 @@ def _pairs(texts: list[str]) -> dict[str, str]:
     for text in texts:
         for pair in re.split(r",(?=\s*\w+\s*=)", text):
             role, equals, value = pair.partition("=")
-            pairs[role_named(role) if equals else ""] = (value if equals else pair).strip()
+            pairs[role.strip() if equals else ""] = (value if equals else pair).strip()
     return pairs

@@ -6,25 +6,21 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import ICRS, BaseCoordinateFrame, CartesianRepresentation, SkyCoord
+from astropy.coordinates import ICRS, CartesianRepresentation, SkyCoord
 from astropy.table import QTable
 from astropy.time import Time
 from numpy.typing import NDArray
 
 from hiltonframes.analysis.identify import identify_bias
 from hiltonframes.analysis.identify_frame import identify_frame
-from hiltonframes.files.oem import table
-from hiltonframes.files.oem.message import frame_of
-from hiltonframes.files.tables import formats
-from hiltonframes.files.tables.listing import Listing, read_listing
-from hiltonframes.files.tables.names import is_catalogue_frame
+from hiltonframes.exceptions import note
+from hiltonframes.files.tables.read_coordinates import Listing, coordinate, read_listing
+from hiltonframes.frames.facts import is_catalogue_frame
 from hiltonframes.frames.geometric import Geometric
-from hiltonframes.frames.names import read_name
 from hiltonframes.functions.observe import observe
 from hiltonframes.text import typed
 
-from . import convert, messages, route
-from .output import note, report
+from . import convert, route
 
 EXAMPLES = ["theirs.csv gaia.csv --errors 2mas", "theirs.csv orbit.oem --unit km"]
 Rows = NDArray[np.intp]
@@ -70,36 +66,14 @@ def identify(options: argparse.Namespace) -> QTable:
 
 
 def _read(options: argparse.Namespace, *, known: bool) -> Listing:
-    named = read_name(options.source, options.center) if known and options.source else None
-    with formats.opened(options.known if known else options.unknown) as (file, name):
-        if messages.holds_message(file):
-            # Of the unknown, only the numbers count, whatever its keys say.
-            message = messages.read_message(
-                options, file, name, options.source if known else "GCRF"
-            )
-            message = table.in_one_frame(message)
-            data = CartesianRepresentation(table.vectors_of(message, "positions"), xyz_axis=-1)
-            frame, times = frame_of(message.segments[0]), table.times_of(message)
-            return Listing(data, times, frame, None, None, None, "")
-        columns = options.known_columns if known else options.columns
-        request = convert.request_from(argparse.Namespace(**vars(options) | {"columns": columns}))
-        if named is not None:
-            request = replace(request, frame=named.frame)
-        elif not known:
-            request = replace(request, epoch=None)
-        with formats.naming(name):
-            listing = read_listing(formats.read(file, name, request), request)
-    report("note", f"from {name} took {listing.description}")
-    frame = listing.frame
-    if named is not None:
-        if named.axes_of == "epoch":
-            raise ValueError(f"{options.source} needs its epoch, which only a file can state here")
-        frame = (named.frame() if frame is None else frame).replicate_without_data(
-            **named.attributes
-        )
-    if isinstance(frame, Geometric):  # As for a message, the two files share their centre.
-        frame = frame.replicate_without_data(center_body="earth")
-    return replace(listing, frame=frame)
+    given = convert.reading_arguments(options, options.known_columns if known else options.columns)
+    given |= {"scale": options.scale, "center": options.center}
+    if not known:
+        return read_listing(options.unknown, None, is_known=False, **given | {"epoch": None})
+    listing = read_listing(options.known, options.source, is_known=True, **given)
+    if isinstance(listing.frame, Geometric):  # As for a message, the two files share their centre.
+        return replace(listing, frame=listing.frame.replicate_without_data(center_body="earth"))
+    return listing
 
 
 def _of_states(options: argparse.Namespace, unknown: Listing, known: Listing) -> tuple[Any, QTable]:
@@ -116,7 +90,7 @@ def _of_states(options: argparse.Namespace, unknown: Listing, known: Listing) ->
         _note_other_times((unknown.times[theirs[whole]] - known.times[ours[whole]]).sec)
     found = identify_frame(
         unknown.data[theirs],
-        _coordinate(known.frame, known.data[ours].without_differentials(), time),
+        coordinate(known.frame, known.data[ours].without_differentials(), time),
         errors=_errors(options, u.m),
         eop=route.as_typed(options.eop),
     )
@@ -148,7 +122,7 @@ def _of_stars(options: argparse.Namespace, unknown: Listing, known: Listing) -> 
         if known.epoch is None:
             raise ValueError(f"{options.known} does not state its epoch: give --epoch")
         epoch = known.epoch if known.epoch.isscalar else known.epoch[ours]
-        stars = observe(_coordinate(frame, data, epoch), time).bcrs
+        stars = observe(coordinate(frame, data, epoch), time).bcrs
     else:
         if data.differentials:
             note("the stars are compared as they stand: give --time if UNKNOWN has another epoch")
@@ -156,7 +130,7 @@ def _of_stars(options: argparse.Namespace, unknown: Listing, known: Listing) -> 
             raise ValueError(
                 f"--time moves stars by their proper motions: {options.known} has none"
             )
-        stars = _coordinate(frame, data.without_differentials(), None)
+        stars = coordinate(frame, data.without_differentials(), None)
 
     errors = _errors(options, u.mas)
     if errors is None and unknown.errors is not None:
@@ -227,14 +201,8 @@ def _best(
 
     how = min(pairings, key=misfit)
     first, second = pairings[how]
-    report("note", f"paired {len(first):,} of {counts[0]:,} rows {how}")
+    note(f"paired {len(first):,} of {counts[0]:,} rows {how}")
     return first, second
-
-
-def _coordinate(frame: BaseCoordinateFrame, data: Any, time: Time | None) -> SkyCoord:
-    if time is None or "obstime" not in frame.frame_attributes:
-        return SkyCoord(frame.realize_frame(data), **({} if time is None else {"obstime": time}))
-    return SkyCoord(frame.realize_frame(data, obstime=time))
 
 
 def _given_time(options: argparse.Namespace) -> Time | None:

@@ -14,6 +14,7 @@ _EXAMPLES = {
     "compare": [
         "353.22987757 52.27730247",
         "23h32m55.17s -52d16m38.3s --reference iers --plot biases.png",
+        "gaia.csv --plot biases.png",
     ],
     "transform": [
         "23:32:55.17 +52:16:38.3 --to TOD --time 2024-01-01",
@@ -95,7 +96,9 @@ def _parser() -> argparse.ArgumentParser:
             sub.add_argument("--format", choices=("table", "ecsv", "json"), default="table")
         return sub
 
-    _add_compare(command(commands.compare, "a position in each of the five frame-bias variants"))
+    _add_compare(
+        command(commands.compare, "a position or a catalogue in the five frame-bias variants")
+    )
     transform = command(commands.transform, "a position, the Sun, the Moon or a planet in a frame")
     _add_route(transform, "; or a body's name, such as moon")
     files = command(
@@ -111,11 +114,10 @@ def _parser() -> argparse.ArgumentParser:
 
 def _add_compare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("position", nargs="*", metavar="RA DEC", help=_POSITION)
+    add("position", nargs="*", metavar="RA DEC | FILE", help=f"{_POSITION}; or a catalogue")
     add(
         "--from",
         dest="source",
-        default="icrs",
         metavar="FRAME",
         help="icrs (the default), or j2000dynamical to go the other way",
     )
@@ -125,7 +127,8 @@ def _add_compare(parser: argparse.ArgumentParser) -> None:
         help="what the offsets are from: icrs (the default) or a variant",
     )
     add("--equinox", help="compare mean places of this equinox, such as J2024.5")
-    add("--plot", metavar="FILE", help="save all-sky maps of the shifts, marking any position")
+    add("--plot", metavar="FILE", help="save all-sky maps of the shifts, marking the positions")
+    convert.add_column_options(parser)
 
 
 def _add_route(parser: argparse.ArgumentParser, other_positions: str = "") -> None:

@@ -3,7 +3,6 @@
 import io
 import json
 import sys
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,15 +13,6 @@ from hiltonframes.files.writing import check_writable, writing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-
-class Note(UserWarning):
-    """Something that the user may not have meant, which the command says once, at its end."""
-
-
-def note(text: str) -> None:
-    """Have the command say something once, however often it is met."""
-    warnings.warn(Note(text), stacklevel=2)
 
 
 def add_column(table: QTable, name: str, value: Any, style: str | None) -> None:

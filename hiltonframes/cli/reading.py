@@ -1,23 +1,18 @@
 """The values that take several words on a command line: positions, spans of time and sites."""
 
-import re
 from collections.abc import Sequence
 
 import astropy.units as u
 from astropy.coordinates import (
     BaseRepresentation,
     CartesianRepresentation,
-    EarthLocation,
     SphericalRepresentation,
     UnitSphericalRepresentation,
 )
 from astropy.time import Time
 
-from hiltonframes.text import times, typed
-from hiltonframes.text.errors import quoted
+from hiltonframes.exceptions import quoted
 from hiltonframes.text.typed import angle, cleaned, number, quantity, time, unit_like
-
-_YEAR = re.compile(r"\s*(\d{4})(\.\d*)?\s*")
 
 
 def position(
@@ -65,19 +60,3 @@ def span(words: Sequence[str], scale: str | None) -> list[Time]:
         except ValueError as error:
             fault = error
     raise fault
-
-
-def site(words: Sequence[str]) -> EarthLocation:
-    """Read the words after --site."""
-    return typed.site(" ".join(words), "--site")
-
-
-def epoch(text: str) -> Time:
-    """Read a time, or a bare year such as 2016.0, which is Julian."""
-    return times.time(f"J{text.strip()}" if _YEAR.fullmatch(text) else text)
-
-
-def equinox(text: str) -> Time:
-    """Do the same for an equinox. As in FITS, a bare year before 1984 is Besselian."""
-    year = _YEAR.fullmatch(text)
-    return epoch(f"B{text.strip()}" if year and int(year[1]) < 1984 else text)

@@ -1,10 +1,12 @@
 """The places and motions of the Earth and other bodies, from astropy's active ephemeris."""
 
 import contextlib
+import os
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import astropy.units as u
@@ -15,12 +17,10 @@ from astropy.coordinates import (
     solar_system_ephemeris,
 )
 from astropy.time import Time
-from astropy.utils.exceptions import AstropyUserWarning
 
-from hiltonframes.eop.errors import warn_caller
 from hiltonframes.eop.outside import UTC_START_DAYS
 from hiltonframes.eop.timescales import DOUBTED_DAYS, Instants, any_year
-from hiltonframes.exceptions import is_refusal, package_that_raised
+from hiltonframes.exceptions import argument, is_refusal, package_that_raised, warn_caller
 from hiltonframes.models.centres import BODY_AT, EARTH_MOON_BARYCENTRE, NAIF_NUMBERS, barycentre_of
 from hiltonframes.models.constants import DAY, J2000_JD
 from hiltonframes.numerics.dual import (
@@ -132,7 +132,7 @@ def _in_active_ephemeris(name: str) -> Body:
             f"the centre {barycentre_of(planet)}. Otherwise use a kernel that has the planet."
         )
     if kernel is not None:  # The built-in theory, like DE421, has one place for both.
-        warn_caller(AstropyUserWarning(f"{lacks}, which is taken instead. It is 0.2 m away."))
+        warn_caller(f"{lacks}, which is taken instead. It is 0.2 m away.")
     return planet
 
 
@@ -142,11 +142,16 @@ def bodies() -> tuple[str, ...]:
 
 
 @contextlib.contextmanager
-def using(kernel: str) -> Iterator[None]:
-    """Make an ephemeris active within a block, or say why it cannot be read."""
+def using(file: str | os.PathLike[str] | None) -> Iterator[None]:
+    """Make a JPL kernel active within a block, if one is given, or say why it cannot be read."""
+    kernel = "" if file is None else os.fspath(file)
+    if file is not None and not Path(kernel).is_file():
+        cause = f"{argument('ephemeris')} is a JPL kernel, such as de440s.bsp"
+        raise ValueError(f"{cause}: {kernel} is no file")
     with contextlib.ExitStack() as stack:
         try:
-            stack.enter_context(solar_system_ephemeris.set(kernel))
+            if kernel:
+                stack.enter_context(solar_system_ephemeris.set(kernel))
         except Exception as error:
             if package_that_raised(error) != "jplephem" or isinstance(error, OSError):
                 raise

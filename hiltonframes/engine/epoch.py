@@ -5,13 +5,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 from astropy.time import Time
-from astropy.utils.exceptions import AstropyUserWarning
 
 from hiltonframes.eop import EOP
-from hiltonframes.eop.errors import warn_caller
 from hiltonframes.eop.orientation import Orientation, days_of
 from hiltonframes.eop.parameters import instants_for
 from hiltonframes.eop.timescales import Instants, in_tt
+from hiltonframes.exceptions import warn_caller
 from hiltonframes.models import long_term
 from hiltonframes.models.cip import intermediate_rotation
 from hiltonframes.models.constants import DAY, DAYS_PER_CENTURY, DAYS_PER_YEAR, J2000_JD
@@ -61,10 +60,8 @@ def check_years(first: float, last: float, models: Iterable[AnyModel]) -> None:
             + _REMEDY
         )
     warn_caller(
-        AstropyUserWarning(
-            f"{fact} outside the years 1000-3000: the precession-nutation model no longer holds "
-            f"there. {_REMEDY}"
-        )
+        f"{fact} outside the years 1000-3000: the precession-nutation model no longer holds "
+        f"there. {_REMEDY}"
     )
 
 

@@ -1,6 +1,7 @@
 """Earth orientation: from files, to tables, to values at a time."""
 
-from .errors import EOPError, EOPWarning
+from hiltonframes.exceptions import EOPError, EOPWarning
+
 from .parameters import EOP, EOPSigma, EOPValues
 
 __all__ = ["EOP", "EOPError", "EOPSigma", "EOPValues", "EOPWarning"]

@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias, overload
 import numpy as np
 from astropy.time import Time
 
+from hiltonframes.exceptions import EOPError, EOPWarning, warn_caller
 from hiltonframes.models.constants import DAY, J2000_JD, J2000_MJD
 from hiltonframes.models.delta_t import length_of_day_error
 from hiltonframes.models.extrapolation import AFTER_A_YEAR, fading, smooth_step
@@ -32,7 +33,6 @@ from hiltonframes.numerics.dual import (
 from . import outside
 from .assumed import assumed_errors
 from .curves import ContinuedCurves
-from .errors import EOPError, EOPWarning, warn_caller
 from .records import OUTSIDE, STATUSES
 from .table import Table
 from .timescales import Instants, in_tt, tt_minus_utc, utc_in_tt

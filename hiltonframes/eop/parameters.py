@@ -11,13 +11,13 @@ import numpy as np
 from astropy.time import Time
 from astropy.utils.masked import Masked
 
+from hiltonframes.exceptions import EOPError
 from hiltonframes.models.constants import J2000_JD
 from hiltonframes.text.summaries import listing
 from hiltonframes.text.typed import as_time
 
 from . import notation, sources
 from .columns import columns_at
-from .errors import EOPError
 from .orientation import FixedOrientation, Orientation, TableOrientation
 from .outside import UTC_START_DAYS
 from .table import POINTS

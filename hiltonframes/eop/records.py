@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hiltonframes.exceptions import InputError
 from hiltonframes.models.constants import ARCSEC, J2000_MJD, MAS
 from hiltonframes.numerics.dual import Array
 
-from .errors import RowError
 from .timescales import date_of, utc_in_tt
 
 STATUSES = ("final", "rapid", "predicted", "outside")
@@ -99,7 +99,9 @@ class Records:
 
         rows = np.flatnonzero(self.has_rotation)
         if rows.size < 2:
-            raise RowError(f"interpolation needs two rows with the pole and UT1; found {rows.size}")
+            raise InputError(
+                f"interpolation needs two rows with the pole and UT1; found {rows.size}"
+            )
         within = (self.mjd > self.mjd[rows[0]]) & (self.mjd < self.mjd[rows[-1]])
         self.refuse(within & ~self.has_rotation, "the row is cut, or lacks the pole or UT1")
 
@@ -150,7 +152,7 @@ class Records:
             row = np.argmax(faulty)
             mjd = self.mjd[row]
             date = date_of(mjd) if 0 < mjd < 1e6 else ""
-            raise RowError(cause.format(mjd=f"{mjd:g}", date=date), int(self.line[row]))
+            raise InputError(cause.format(mjd=f"{mjd:g}", date=date), int(self.line[row]))
 
 
 def _rounding(column: Array) -> float:

@@ -14,10 +14,9 @@ import astropy_iers_data
 import numpy as np
 from astropy.utils import iers
 
+from hiltonframes.exceptions import EOPError, naming
 from hiltonframes.models.constants import J2000_MJD
-from hiltonframes.text.errors import TextError
 
-from .errors import EOPError
 from .formats.c04 import read_c04
 from .formats.columns import VALUES, gather, with_bulletin_b
 from .formats.finals import read_finals
@@ -160,11 +159,7 @@ def _naming(name: str) -> Iterator[None]:
     """Turn a fault in reading into an `EOPError` that names the file and the line."""
     try:
         # A wild number is refused by its size, with no warning from the arithmetic before that.
-        with np.errstate(all="ignore"):
+        with naming(name, EOPError), np.errstate(all="ignore"):
             yield
-    except TextError as error:
-        line = error.line or 0
-        where = name + (f", line {line}" if line > 0 else f", row {-line}" if line else "")
-        raise EOPError(f"{where}: {error}") from None
     except OSError as error:
         raise EOPError(f"{name}: {error.strerror}") from None

@@ -11,8 +11,11 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterator
+from gzip import GzipFile
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
+
+from hiltonframes.exceptions import argument
 
 STANDARD_STREAM = "-"
 
@@ -22,8 +25,15 @@ def writing(path: str | os.PathLike[str], *, overwrite: bool) -> Iterator[IO[byt
     """Give a binary file that becomes `path` only if the block ends well.
 
     "-" is the standard output. That, a pipe or a device is written as the block goes, and may
-    not be able to seek.
+    not be able to seek. A name that ends in .gz has the file packed.
     """
+    with _unpacked(path, overwrite) as file, contextlib.ExitStack() as stack:
+        packed = os.fspath(path).lower().endswith(".gz")
+        yield cast(IO[bytes], stack.enter_context(GzipFile("", "wb", 6, file))) if packed else file
+
+
+@contextlib.contextmanager
+def _unpacked(path: str | os.PathLike[str], overwrite: bool) -> Iterator[IO[bytes]]:
     if os.fspath(path) == STANDARD_STREAM:
         sys.stdout.flush()
         with _standard_output() as stream:
@@ -52,7 +62,7 @@ def check_writable(path: str | os.PathLike[str], *, overwrite: bool) -> None:
     if target.is_dir():
         raise IsADirectoryError(f"cannot write {path}: it is a folder")
     if target.exists() and not overwrite:
-        raise FileExistsError(f"{path} exists: give --overwrite to replace it")
+        raise FileExistsError(f"{path} exists: give {argument('overwrite', True)} to replace it")
     folder = target.resolve().parent
     if not folder.is_dir():
         raise FileNotFoundError(f"cannot write {path}: there is no folder {target.parent}")

@@ -4,9 +4,9 @@ from typing import Any
 
 from astropy.coordinates import BaseCoordinateFrame, SkyCoord
 
+from .facts import centre_of
 from .lending import with_attributes_of
 from .names import frame_from_name, read_name
-from .planning import centre_of
 
 
 def as_frame(frame: Any, beside: BaseCoordinateFrame | None = None) -> BaseCoordinateFrame:

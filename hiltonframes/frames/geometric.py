@@ -11,10 +11,9 @@ from hiltonframes.models.bias import OBLIQUITY_1976
 from .attributes import AxesAttribute, CentreAttribute, FrameBiasAttribute
 from .base import Frame
 from .bias import to_ecliptic, to_j2000
-from .celestial import EME2000, J2000Dynamical
 from .centres import ccsds_name
+from .facts import centre_of, facts_of
 from .lending import set_attributes
-from .planning import centre_of
 from .settings import Settings
 
 
@@ -86,22 +85,12 @@ class Geometric(Frame):
 
 #: The ``ref_axes`` that depend on ``frame_bias``.
 BIASED_AXES = ("EME2000", "ecliptic")
-#: The ``ref_axes`` of each other frame that has some of them.
-AXES_OF = {
-    ac.ICRS: "ICRF",
-    ac.GCRS: "ICRF",
-    ac.HCRS: "ICRF",
-    J2000Dynamical: "EME2000",
-    EME2000: "EME2000",
-    ac.HeliocentricEclipticIAU76: "ECLIPJ2000",
-    ac.CustomBarycentricEcliptic: "ECLIPJ2000",
-}
 
 
 def as_geometric(frame: BaseCoordinateFrame, centre: str | None = None) -> Geometric | None:
     """Return a frame's axes about its own centre or another, or None if no `Geometric` has them."""
     given = set_attributes(frame)
-    axes = frame.ref_frame if type(frame) is Geometric else AXES_OF.get(type(frame))
+    axes = frame.ref_frame if type(frame) is Geometric else facts_of(frame).ref_axes
     if axes is None or not given.keys() <= Geometric.frame_attributes.keys():
         return None
     return Geometric(**given | {"center_body": centre or centre_of(frame), "ref_axes": axes})

@@ -18,6 +18,7 @@ from hiltonframes.numerics.dual import Array
 from hiltonframes.numerics.rotations import as_matrices
 
 from .astropy_frames import ENTRANCE_COST, ENTRANCES, GATEWAYS, HELIOCENTRIC, HELIOCENTRIC_COST
+from .facts import has_path, is_barycentric, is_geometric
 from .lending import warn_if_unasked
 from .mistakes import (
     warn_if_centre_is_forgotten,
@@ -26,7 +27,7 @@ from .mistakes import (
     warn_if_time_changes,
     warn_if_time_changes_later,
 )
-from .planning import has_path, is_barycentric, is_geometric, plan, stated_time
+from .planning import plan, stated_time
 
 _ASTROPYS_DEFAULT_TIME = GCRS().obstime
 # So high that no route between two other frames passes through `Geometric`, and loses its light.

@@ -15,9 +15,8 @@ from astropy.coordinates import (
     TimeAttribute,
     frame_transform_graph,
 )
-from astropy.utils.exceptions import AstropyUserWarning
 
-from hiltonframes.eop.errors import warn_caller
+from hiltonframes.exceptions import warn_caller
 from hiltonframes.text.typed import as_site, as_time, is_observer
 
 from .callers import other_keywords_of_skycoord
@@ -103,7 +102,7 @@ def check_skycoord(frame: BaseCoordinateFrame) -> None:
         return
     if "axes_epoch" in attributes or another_than_j2000:
         ignored = f"equinox={equinox} has no effect on {type(frame).__name__}"
-        warn_caller(AstropyUserWarning(f"{ignored}. {advice_for('equinox', attributes)}"))
+        warn_caller(f"{ignored}. {advice_for('equinox', attributes)}")
 
 
 def weather_from(site: Any, given: dict[str, Any]) -> dict[str, Any]:

@@ -4,9 +4,8 @@ from typing import Any
 
 import numpy as np
 from astropy.coordinates import FK4, BaseCoordinateFrame, FK4NoETerms, SkyCoord
-from astropy.utils.exceptions import AstropyUserWarning
 
-from hiltonframes.eop.errors import warn_caller
+from hiltonframes.exceptions import warn_caller
 from hiltonframes.text.summaries import summary
 
 from .callers import current_request
@@ -48,19 +47,15 @@ def warn_if_unasked(target: BaseCoordinateFrame) -> None:
 def _warn_of(lent: dict[str, Any], source: Any, target: BaseCoordinateFrame, remedy: str) -> None:
     if (epoch := lent.get("axes_epoch")) is not None:
         warn_caller(
-            AstropyUserWarning(
-                f"{target.name} was given no axes_epoch, but takes the source's: its axes are "
-                f"frozen at {summary(epoch)}, and are not of date. For axes of date, {remedy}. "
-                "To keep them frozen, give the target that axes_epoch too."
-            )
+            f"{target.name} was given no axes_epoch, but takes the source's: its axes are "
+            f"frozen at {summary(epoch)}, and are not of date. For axes of date, {remedy}. "
+            "To keep them frozen, give the target that axes_epoch too."
         )
     if (time := lent.get("obstime")) is not None and _is_catalogue_epoch(time, source):
         warn_caller(
-            AstropyUserWarning(
-                f"{target.name} was given no obstime, and takes {summary(time)} from the source. "
-                "That is a catalogue's epoch. Give the time of observation, as in "
-                f"{type(target).__name__}(obstime=...)."
-            )
+            f"{target.name} was given no obstime, and takes {summary(time)} from the source. "
+            "That is a catalogue's epoch. Give the time of observation, as in "
+            f"{type(target).__name__}(obstime=...)."
         )
 
 

@@ -14,26 +14,18 @@ from astropy.coordinates import (
     UnitSphericalRepresentation,
 )
 from astropy.time import Time
-from astropy.utils.exceptions import AstropyUserWarning
 
 from hiltonframes.engine import ephemeris
 from hiltonframes.engine.masks import nan_where_masked
 from hiltonframes.engine.representations import distances_of, in_solar_system, samples_of
-from hiltonframes.eop.errors import warn_caller
 from hiltonframes.eop.timescales import Instants, any_year, usable_times
-from hiltonframes.exceptions import TimeMismatchWarning
+from hiltonframes.exceptions import TimeMismatchWarning, warn_caller
 from hiltonframes.models.constants import DAY, J2000_JD
 from hiltonframes.text.summaries import summary
 
 from .callers import current_request
-from .planning import (
-    centre_of,
-    is_barycentric,
-    is_geometric,
-    is_j2000,
-    seconds_between,
-    stated_time,
-)
+from .facts import centre_of, is_barycentric, is_geometric
+from .planning import is_j2000, seconds_between, stated_time
 
 _SUSPECT = 1e8  # In metres.
 # In metres. The ephemerides agree on the Sun, and light time moves it, by far less.
@@ -68,11 +60,9 @@ def warn_if_earth_centred(
         name = given_in or coordinate.name
         instead = _AT_THE_EARTH.get(name, "EME2000")
         warn_caller(
-            AstropyUserWarning(
-                f"A position in {name} is within 100,000 km of the solar "
-                "system's barycentre, and so about 1 au from the Earth. If it is counted from the "
-                f"Earth's centre, as a satellite's is, give it in {instead}."
-            )
+            f"A position in {name} is within 100,000 km of the solar "
+            "system's barycentre, and so about 1 au from the Earth. If it is counted from the "
+            f"Earth's centre, as a satellite's is, give it in {instead}."
         )
 
 
@@ -90,11 +80,9 @@ def warn_if_site_has_no_time(source: BaseCoordinateFrame, target: BaseCoordinate
     if not isinstance(source, ITRS) or target.name in ("hf_altaz", "hf_hadec"):
         return  # One site is seen from another in the same direction at any time.
     warn_caller(
-        AstropyUserWarning(
-            f"Going from {source.name} to {target.name} needs a time, and none was given, so the "
-            "result is for astropy's default of J2000.0. Give the source a time, as in "
-            "site.get_itrs(obstime=time)."
-        )
+        f"Going from {source.name} to {target.name} needs a time, and none was given, so the "
+        "result is for astropy's default of J2000.0. Give the source a time, as in "
+        "site.get_itrs(obstime=time)."
     )
 
 

@@ -4,21 +4,19 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from typing import Literal
+from typing import Any, Literal
 
 import astropy.coordinates as ac
 from astropy.coordinates import BaseCoordinateFrame, frame_transform_graph
-from astropy.utils.exceptions import AstropyUserWarning
 
-from hiltonframes.eop.errors import warn_caller
+from hiltonframes.exceptions import warn_caller
 from hiltonframes.models import itrf
-from hiltonframes.models.centres import SOLAR_SYSTEM_BARYCENTRE
 
-from .astropy_frames import HELIOCENTRIC
 from .attributes import realisation_named
-from .celestial import CIRS, EME2000, TEME, J2000Dynamical, MeanOfDate, MeanPlace, TrueOfDate
+from .celestial import CIRS, EME2000, TEME, MeanOfDate, TrueOfDate
 from .centres import ccsds_name, centre_named
-from .geometric import AXES_OF, Geometric
+from .facts import facts_of, frame_with, is_centred_on
+from .geometric import Geometric
 from .terrestrial import ITRS, TIRS
 
 
@@ -28,7 +26,7 @@ class NamedFrame:
 
     frame: type[BaseCoordinateFrame]
     #: The attributes that the name fixes.
-    attributes: Mapping[str, str] = field(default_factory=dict)
+    attributes: Mapping[str, Any] = field(default_factory=dict)
     #: "epoch" if the frame needs ``axes_epoch``, "date" if it may not have one, and else None.
     axes_of: Literal["date", "epoch"] | None = None
 
@@ -59,20 +57,6 @@ _NAMES = {
 # The IGS aligns each of its frames, and their updates IGb and IGc, to the ITRF of that year.
 _REALISATION = re.compile(r"ITRF([0-9]{2}|(?:19|20)[0-9]{2})|IG[SBC](97|00|05|08|14|20)")
 _CELESTIAL_REALISATION = re.compile(r"([IG]CRF)[1-3]")
-# Names of axes alone, which a centre may move. About any other centre they give `Geometric`.
-_MOVED = {
-    ac.ICRS: {"earth": ac.GCRS, SOLAR_SYSTEM_BARYCENTRE: ac.ICRS},
-    EME2000: {"earth": EME2000, SOLAR_SYSTEM_BARYCENTRE: J2000Dynamical},
-}
-_BARYCENTRIC = (
-    ac.ICRS, ac.FK5, ac.FK4, ac.FK4NoETerms, ac.Galactic, ac.BarycentricMeanEcliptic,
-    ac.BarycentricTrueEcliptic, J2000Dynamical, MeanPlace,
-)  # fmt: skip
-_GEOCENTRIC = (
-    ac.GCRS, ac.CIRS, ac.TETE, ac.TEME, ac.ITRS, ac.PrecessedGeocentric, ac.GeocentricMeanEcliptic,
-    ac.GeocentricTrueEcliptic, EME2000, MeanOfDate, TrueOfDate, TEME, CIRS, TIRS, ITRS,
-)  # fmt: skip
-_ABOUT = {"earth": _GEOCENTRIC, SOLAR_SYSTEM_BARYCENTRE: _BARYCENTRIC, "sun": HELIOCENTRIC}
 _J2000 = (
     '"J2000" is ambiguous. Name the one you mean: "icrs" or "gcrs" for ICRS axes, as in SPICE; '
     '"j2000dynamical" or "eme2000" for the mean equator and equinox of J2000.0, 23 mas from '
@@ -126,27 +110,21 @@ def frame_from_name(name: str, center: str | None = None) -> type[BaseCoordinate
     realisation = meaning.attributes.get("itrf", itrf.REFERENCE)
     if realisation != itrf.REFERENCE:
         warn_caller(
-            AstropyUserWarning(
-                f"{name.strip()} gives the class ITRS, which stands for {itrf.REFERENCE} unless it "
-                f'is given itrf="{realisation}". Realisations differ by up to 0.3 m on the ground. '
-                f'Use ITRS(itrf="{realisation}").'
-            )
+            f"{name.strip()} gives the class ITRS, which stands for {itrf.REFERENCE} unless it "
+            f'is given itrf="{realisation}". Realisations differ by up to 0.3 m on the ground. '
+            f'Use ITRS(itrf="{realisation}").'
         )
     if meaning.frame is Geometric and meaning.attributes:
         keywords = ", ".join(f'{key}="{value}"' for key, value in meaning.attributes.items())
         warn_caller(
-            AstropyUserWarning(
-                f"{name.strip()} gives the class Geometric, which has the axes of the ICRF and is "
-                f"at the barycentre unless it is told otherwise. Use Geometric({keywords})."
-            )
+            f"{name.strip()} gives the class Geometric, which has the axes of the ICRF and is "
+            f"at the barycentre unless it is told otherwise. Use Geometric({keywords})."
         )
     if meaning.axes_of == "epoch":
         kind = meaning.frame.__name__
         warn_caller(
-            AstropyUserWarning(
-                f"{name.strip()} gives the class {kind}, whose axes are of date unless it is given "
-                f"axes_epoch. Use {kind}(axes_epoch=...)."
-            )
+            f"{name.strip()} gives the class {kind}, whose axes are of date unless it is given "
+            f"axes_epoch. Use {kind}(axes_epoch=...)."
         )
     return meaning.frame
 
@@ -155,20 +133,26 @@ def read_name(name: str, center: str | None = None) -> NamedFrame:
     """Return the class that a name stands for at a centre, and all else that the name says."""
     if not isinstance(name, str):
         raise TypeError(f"a frame's name is a string, not {type(name).__name__}")
-    meaning = _meaning(name.strip())
+    return centred(_meaning(name.strip()), center, name.strip())
+
+
+def centred(meaning: NamedFrame, center: str | None, name: str) -> NamedFrame:
+    """Return a frame about a centre. Only those that name axes alone can move to another."""
     if center is None:
         return meaning
     if not isinstance(center, str):
         raise TypeError(f"a centre's name is a string, not {type(center).__name__}")
     centre, frame = centre_named(center), meaning.frame
-    if frame is Geometric:
+    if frame in (ac.ICRS, EME2000):
+        axes = facts_of(frame).ref_axes
+        if centre != "sun" and (moved := frame_with(axes, centre)):  # The HCRS follows light.
+            return replace(meaning, frame=moved)
+        meaning, frame = NamedFrame(Geometric, {**meaning.attributes, "ref_axes": axes}), Geometric
+    if frame is Geometric and meaning.attributes.get("center_body", centre) == centre:
         return replace(meaning, attributes={"center_body": centre, **meaning.attributes})
-    if frame in _MOVED:
-        elsewhere = NamedFrame(Geometric, {"center_body": centre, "ref_axes": AXES_OF[frame]})
-        return NamedFrame(_MOVED[frame][centre]) if centre in _MOVED[frame] else elsewhere
-    if frame not in _ABOUT.get(centre, ()):
+    if frame is Geometric or not is_centred_on(frame, centre):
         raise ValueError(
-            f"The frame {name.strip()} cannot have its origin at the {ccsds_name(centre)}. "
+            f"The frame {name} cannot have its origin at the {ccsds_name(centre)}. "
             "ICRF, EME2000 and ECLIPJ2000 can be about any centre."
         )
     return meaning
@@ -206,7 +190,7 @@ def _realisation(name: str) -> NamedFrame:
     try:
         return NamedFrame(ITRS, {"itrf": realisation_named(name)})
     except ValueError as error:
-        warn_caller(AstropyUserWarning(f"{error} It is taken as {itrf.REFERENCE}."))
+        warn_caller(f"{error} It is taken as {itrf.REFERENCE}.")
         return NamedFrame(ITRS)
 
 

@@ -17,9 +17,10 @@ from astropy.coordinates import (
 )
 
 from .astropy_frames import ENTRANCES, GATEWAYS, HELIOCENTRIC
+from .facts import is_barycentric
 from .graph import connected, from_elsewhere, transform
 from .lending import set_attributes, warn_if_unasked
-from .planning import is_barycentric, lacks_site
+from .planning import lacks_site
 
 FrameClass: TypeAlias = type[BaseCoordinateFrame]
 

@@ -20,14 +20,12 @@ from hiltonframes.engine.runner import run
 from hiltonframes.engine.shifts import SiteParallax
 from hiltonframes.eop import EOP
 from hiltonframes.eop.timescales import any_year, usable_times
-from hiltonframes.models.centres import SOLAR_SYSTEM_BARYCENTRE
 from hiltonframes.models.constants import DAY, J2000_JD
 from hiltonframes.models.registry import MODELS
 from hiltonframes.numerics.blocks import Block
 from hiltonframes.numerics.dual import Array, Plain, extremes
 from hiltonframes.numerics.vectors import Vector
 
-from .astropy_frames import ENTRANCES, GATEWAYS, HELIOCENTRIC
 from .ends import End, end_of
 from .memo import Memo
 
@@ -41,37 +39,6 @@ _SAME_RADIUS, _SAME_PLACE, _SAME_SPEED = 1e-3, 10.0, 0.01
 _NO_MODELS = Leg(())
 
 _legs: Memo[Leg] = Memo()
-
-
-def has_path(frame: BaseCoordinateFrame) -> bool:
-    """Return whether `plan` knows this frame."""
-    # A sky-offset frame inherits a path that is not its own.
-    return type(frame) in GATEWAYS or "_path" in vars(type(frame))
-
-
-def is_barycentric(frame: BaseCoordinateFrame | type[BaseCoordinateFrame]) -> bool:
-    """Return whether a frame that has a path, or its class, is at the barycentre."""
-    return frame.name == "icrs" or getattr(frame, "_barycentric", False)
-
-
-def is_geometric(frame: BaseCoordinateFrame | type[BaseCoordinateFrame]) -> bool:
-    """Return whether a frame, or its class, has a centre of its own choice and follows no light."""
-    return "center_body" in frame.frame_attributes
-
-
-def is_earth_centred(frame: BaseCoordinateFrame) -> bool:
-    """Return whether a frame holds what is seen from the Earth: from its centre, or near it."""
-    at_earth = has_path(frame) and not (is_barycentric(frame) or is_geometric(frame))
-    return at_earth or type(frame) in ENTRANCES
-
-
-def centre_of(frame: BaseCoordinateFrame) -> str:
-    """Return the ``center_body`` at a frame's origin. That of a site is the Earth."""
-    if is_geometric(frame):
-        return str(frame.center_body or SOLAR_SYSTEM_BARYCENTRE)
-    if type(frame) in HELIOCENTRIC:
-        return "sun"
-    return "earth" if is_earth_centred(frame) else SOLAR_SYSTEM_BARYCENTRE
 
 
 def stated_time(frame: BaseCoordinateFrame) -> Time | None:

@@ -3,11 +3,10 @@
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import ITRS, BaseCoordinateFrame, SkyCoord
-from astropy.utils.exceptions import AstropyUserWarning
 
 from hiltonframes.engine.masks import nan_where_masked
 from hiltonframes.engine.representations import distances_of
-from hiltonframes.eop.errors import warn_caller
+from hiltonframes.exceptions import warn_caller
 
 # In metres from the geocentre: 100 km above the equator. Balloons are below, and orbits above.
 _HIGHEST_SITE = 6.478e6
@@ -36,9 +35,7 @@ def warn_if_not_a_site(location: object) -> None:
     turns_with_the_earth = "s" in location.data.differentials or location.name.endswith("itrs")
     if not (is_at_rest(fixed) and (turns_with_the_earth or is_on_the_ground(fixed))):
         warn_caller(
-            AstropyUserWarning(
-                "location is taken as a site that turns with the Earth, but this coordinate is "
-                "not one. Its own velocity is left out, which in a low orbit is worth 5 arcsec. "
-                "For an observer in orbit, call observe(source, time, coordinate)."
-            )
+            "location is taken as a site that turns with the Earth, but this coordinate is "
+            "not one. Its own velocity is left out, which in a low orbit is worth 5 arcsec. "
+            "For an observer in orbit, call observe(source, time, coordinate)."
         )

@@ -7,14 +7,13 @@ import astropy.units as u
 from astropy.coordinates import Angle, EarthLocation, Longitude
 from astropy.table import QTable
 from astropy.time import Time
-from astropy.utils.exceptions import AstropyUserWarning
 
 from hiltonframes.engine.epoch import Epoch
 from hiltonframes.engine.masks import refuse_samples
 from hiltonframes.engine.turns_1980 import ToMeanEquinox
 from hiltonframes.eop import EOP, EOPError
-from hiltonframes.eop.errors import warn_caller
 from hiltonframes.eop.orientation import Need
+from hiltonframes.exceptions import quoted, warn_caller
 from hiltonframes.frames.attributes import model_named
 from hiltonframes.models import earth_rotation, iau1980, offsets_1980, pole_offsets
 from hiltonframes.models.cip import Model, intermediate_rotation, pole_from_angles
@@ -23,7 +22,6 @@ from hiltonframes.models.nutation import circular_terms
 from hiltonframes.models.registry import AnyModel, CIOModel, no_cio
 from hiltonframes.numerics.dual import Plain, Radians, value_of
 from hiltonframes.text import typed
-from hiltonframes.text.errors import quoted
 
 from .over_time import choice, evaluate
 
@@ -150,10 +148,8 @@ def earth_rotation_angle(time: Time, eop: Any = None, *, longitude: Any = None) 
         raise EOPError("The second argument is eop. Give a longitude or a site as longitude=.")
     if longitude is None and getattr(time, "location", None) is not None:
         warn_caller(
-            AstropyUserWarning(
-                "The angle is Greenwich's, although the time has a location. Give "
-                "longitude=time.location for the local angle, or longitude='greenwich'."
-            )
+            "The angle is Greenwich's, although the time has a location. Give "
+            "longitude=time.location for the local angle, or longitude='greenwich'."
         )
     source, east = EOP.parse(eop), _east_longitude(longitude)
     (angle,) = evaluate(

@@ -26,9 +26,9 @@ from hiltonframes.frames.attributes import model_named
 from hiltonframes.frames.base import Frame
 from hiltonframes.frames.celestial import CIRS, TrueOfDate
 from hiltonframes.frames.ends import end_of
+from hiltonframes.frames.facts import is_earth_centred
 from hiltonframes.frames.keywords import advice_for, weather_from
 from hiltonframes.frames.local import WEATHER, AltAz, HADec
-from hiltonframes.frames.planning import is_earth_centred
 from hiltonframes.frames.topocentric import TrueOfDateInOrbit
 from hiltonframes.models.bodies import DEFLECTORS
 from hiltonframes.models.iau1980 import Model1980

@@ -7,7 +7,6 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import BaseCoordinateFrame, ConvertError
-from astropy.utils.exceptions import AstropyUserWarning
 from numpy.typing import ArrayLike
 
 from hiltonframes.engine.epoch import Epoch
@@ -17,10 +16,11 @@ from hiltonframes.engine.paths import Path, Route
 from hiltonframes.engine.runner import run
 from hiltonframes.engine.steps import Shift
 from hiltonframes.engine.uncertainty import turn_sigmas
-from hiltonframes.eop.errors import warn_caller
+from hiltonframes.exceptions import warn_caller
 from hiltonframes.frames.arguments import ends_of_rotation
 from hiltonframes.frames.astropy_frames import has_fixed_axes
-from hiltonframes.frames.planning import has_path, path_between, plan, stated_time
+from hiltonframes.frames.facts import has_path
+from hiltonframes.frames.planning import path_between, plan, stated_time
 from hiltonframes.numerics.blocks import Block
 from hiltonframes.numerics.dual import Array, Real, rate_of, value_of
 from hiltonframes.numerics.rotations import as_matrices
@@ -194,11 +194,9 @@ def rotation_route(
         if obstacles := _shifts_in(path_between(source, target, axes_only=True)):
             raise ConvertError(f"{refusal}: {min(obstacles, key=lambda step: step.rank).obstacle}.")
         warn_caller(
-            AstropyUserWarning(
-                f"{source.name} and {target.name} differ in pn_model or eop, and so put their site "
-                "at two places in space, which may be hundreds of metres apart. The matrix only "
-                "turns the axes. For the position of a near object, use transform_to."
-            )
+            f"{source.name} and {target.name} differ in pn_model or eop, and so put their site "
+            "at two places in space, which may be hundreds of metres apart. The matrix only "
+            "turns the axes. For the position of a near object, use transform_to."
         )
     route = plan(source, target, axes_only=True)
     if len(route.legs) > 1:

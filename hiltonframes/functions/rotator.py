@@ -21,13 +21,13 @@ from hiltonframes.engine.masks import masked
 from hiltonframes.engine.paths import Leg, Path, Route
 from hiltonframes.engine.runner import check_orientations, load_orientations, run
 from hiltonframes.eop import EOP
-from hiltonframes.eop.errors import held_warnings, warn_caller
 from hiltonframes.eop.timescales import (
     Instants,
     leap_seconds_key,
     pinned_leap_seconds,
     tt_minus_utc,
 )
+from hiltonframes.exceptions import held_warnings, warn_caller
 from hiltonframes.frames.arguments import ends_of_rotation
 from hiltonframes.frames.planning import same_times, stated_time
 from hiltonframes.models.constants import DAY, J2000_JD, MICROARCSEC

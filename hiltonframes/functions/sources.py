@@ -20,7 +20,6 @@ from astropy.coordinates import (
     solar_system_ephemeris,
 )
 from astropy.time import Time
-from astropy.utils.exceptions import AstropyUserWarning
 
 from hiltonframes.engine import ephemeris, motions
 from hiltonframes.engine.epoch import instants_of
@@ -30,23 +29,18 @@ from hiltonframes.engine.paths import Path, between, forward, map_steps, reverse
 from hiltonframes.engine.places import InSpace, Place
 from hiltonframes.engine.representations import distances_of, in_solar_system, samples_of
 from hiltonframes.eop import EOP
-from hiltonframes.eop.errors import warn_caller
 from hiltonframes.eop.timescales import Instants, any_year, usable_times
+from hiltonframes.exceptions import warn_caller
 from hiltonframes.frames.celestial import EME2000
 from hiltonframes.frames.ends import end_of
+from hiltonframes.frames.facts import centre_of, is_earth_centred, is_geometric
 from hiltonframes.frames.graph import entered
 from hiltonframes.frames.mistakes import (
     is_for_a_time,
     warn_if_earth_centred,
     warn_if_observed_at_another_time,
 )
-from hiltonframes.frames.planning import (
-    centre_of,
-    is_earth_centred,
-    is_geometric,
-    same_times,
-    stated_time,
-)
+from hiltonframes.frames.planning import same_times, stated_time
 from hiltonframes.models.centres import EARTH_MOON_BARYCENTRE, SOLAR_SYSTEM_BARYCENTRE
 from hiltonframes.numerics.dual import Array
 
@@ -168,9 +162,7 @@ def _fixed_place(frame: BaseCoordinateFrame, obstime: Time, choices: dict[str, A
             warn_if_observed_at_another_time(frame, obstime)
         return Source(entry)
     if isinstance(frame, EME2000) and not in_solar_system(frame.data).any():
-        warn_caller(
-            AstropyUserWarning(f"A star in EME2000 is an apparent place. {_USE_BARYCENTRIC}")
-        )
+        warn_caller(f"A star in EME2000 is an apparent place. {_USE_BARYCENTRIC}")
     if not (in_solar_system(frame.data).any() or same_times(frame.obstime, obstime, EOP())):
         return Source(_in_icrs(frame))
     warn_if_observed_at_another_time(frame, obstime)
@@ -234,10 +226,8 @@ def _warn_if_apparent_moon(state: BaseCoordinateFrame) -> None:
         return
     if np.all(distances_of(one.cartesian.without_differentials() - moon) < _SAME_AS_THE_MOON):
         warn_caller(
-            AstropyUserWarning(
-                "This state is the Moon's apparent place, which already has its light time, and "
-                'now gets it twice: up to 0.9 arcsec. Call observe("moon", ...) instead.'
-            )
+            "This state is the Moon's apparent place, which already has its light time, and "
+            'now gets it twice: up to 0.9 arcsec. Call observe("moon", ...) instead.'
         )
 
 

@@ -10,7 +10,7 @@ from astropy.time import Time
 
 from hiltonframes.engine.representations import distances_of
 from hiltonframes.eop.timescales import usable_times
-from hiltonframes.frames.celestial import TEME
+from hiltonframes.frames.facts import borrows_choices, is_terrestrial, twin_of
 from hiltonframes.frames.geometric import Geometric
 from hiltonframes.frames.planning import seconds_between, stated_time
 from hiltonframes.frames.sites import is_at_rest, is_on_the_ground
@@ -26,8 +26,9 @@ def with_choices(frame: BaseCoordinateFrame, choices: dict[str, Any]) -> BaseCoo
 
     Those two have none of their own, and on a direct transform take the other frame's.
     """
-    ours = {ac.ITRS: ITRS, ac.TEME: TEME}.get(type(frame))
-    return frame if ours is None else frame.transform_to(ours(obstime=frame.obstime, **choices))
+    if not borrows_choices(frame):
+        return frame
+    return frame.transform_to(twin_of(frame)(obstime=frame.obstime, **choices))
 
 
 def about_the_earth(frame: BaseCoordinateFrame, obstime: Time) -> BaseCoordinateFrame:
@@ -64,7 +65,7 @@ def observer_from(
         raise ValueError("An observer needs a position, with its distance.")
     epoch, moving = stated_time(coord), "s" in frame.data.differentials
     time = obstime if epoch is None else epoch
-    if isinstance(frame, ac.ITRS | ITRS):  # This needs no time, and no Earth orientation.
+    if is_terrestrial(frame):  # This needs no time, and no Earth orientation.
         own = {name: getattr(frame, name, None) for name in ("obstime", *choices)}
         fixed = frame.transform_to(ITRS(**own))
         if is_on_the_ground(fixed) and is_at_rest(fixed):

@@ -7,7 +7,8 @@ import astropy.units as u
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import TextError
+from hiltonframes.exceptions import InputError
+
 from .layouts import Layout, layouts
 from .numbers import is_blank, numbers, plain_numbers
 from .units import find_unit
@@ -29,15 +30,20 @@ _ADVICE = "write 353.23, 23h32m55s, 52d16m38s or 23:32:55"
 
 
 def angles(
-    cells: Sequence[str], *, hours: bool = False, unit: u.UnitBase = u.deg, compass: str = ""
+    cells: Sequence[str],
+    *,
+    hours: bool = False,
+    unit: u.UnitBase = u.deg,
+    compass: str = "",
+    decimal: str | None = None,
 ) -> NDArray[np.float64]:
     """Read a column of angles as degrees, with NaN for blanks. An error has its cell's `index`.
 
     A bare number is in `unit`. Fields parted by colons or spaces count `hours`, or else degrees.
     A cell's own marks, as in 12h30m or 1.2rad, overrule both. `compass` is "EW" or "NS" where
-    those letters may give the sign.
+    those letters may give the sign. `decimal` is as for `number`.
     """
-    values = plain_numbers(cells, None)
+    values = plain_numbers(cells, decimal)
     if values is not None:
         return _in_degrees(values, unit)
     values = np.full(len(cells), np.nan)
@@ -48,15 +54,15 @@ def angles(
         if match and any(match[name] for name in ("mark", "minutes", "before", "after")):
             values[layout.rows] = _sexagesimal(layout, match, hours, compass)
         else:
-            values[layout.rows] = _decimal(layout, unit)
+            values[layout.rows] = _decimal(layout, unit, decimal)
     return values
 
 
-def angle(text: str, *, hours: bool = False, unit: u.UnitBase = u.deg, compass: str = "") -> float:
+def angle(text: str, *, hours: bool, compass: str) -> float:
     """Read one angle as `angles` would, and refuse a blank."""
-    value = float(angles([text], hours=hours, unit=unit, compass=compass)[0])
+    value = float(angles([text], hours=hours, compass=compass)[0])
     if np.isnan(value):
-        raise TextError(f"{text.strip()!r} is not an angle: {_ADVICE}")
+        raise InputError(f"{text.strip()!r} is not an angle: {_ADVICE}")
     return value
 
 
@@ -82,8 +88,9 @@ def _sexagesimal(
         sides = f"a sign, or one of {' and '.join(compass)}" if compass else "a sign, not a letter"
         layout.refuse(f"is not an angle here: its direction is {sides}")
     for earlier, later in (("whole_part", "minutes"), ("minutes_part", "seconds")):
-        if match[earlier] is not None and match[later]:
-            layout.refuse("is not an angle: only its last field may have decimals")
+        if match[later]:  # A whole number may be saved as 12.0.
+            decimals = layout.fraction(match, earlier) > 0
+            layout.refuse("is not an angle: only its last field may have decimals", decimals)
     whole, minutes, seconds = (
         layout.whole(match, name) + layout.fraction(match, f"{name}_part")
         for name in ("whole", "minutes", "seconds")
@@ -98,18 +105,18 @@ def _sexagesimal(
     return -value if match["sign"] == "-" or side in ("S", "W") else value
 
 
-def _decimal(layout: Layout, unit: u.UnitBase) -> NDArray[np.float64]:
+def _decimal(layout: Layout, unit: u.UnitBase, mark: str | None) -> NDArray[np.float64]:
     cells = layout.cells
     if (match := _WITH_UNIT.fullmatch(layout.text)) and (own := find_unit(match[2], u.deg)):
         cells, unit = [cell[: match.end(1)] for cell in cells], own
     try:
-        return _in_degrees(numbers(cells), unit)
-    except TextError as error:
+        return _in_degrees(numbers(cells, decimal=mark), unit)
+    except InputError as error:
         layout.refuse(f"is not an angle: {_ADVICE}", np.arange(len(cells)) == error.index)
         raise
 
 
 def _in_degrees(values: NDArray[np.float64], unit: u.UnitBase) -> NDArray[np.float64]:
     if np.any(huge := np.abs(values) > 1e300):
-        raise TextError(f"{values[huge][0]:g} is not an angle", index=int(np.argmax(huge)))
+        raise InputError(f"{values[huge][0]:g} is not an angle", index=int(np.argmax(huge)))
     return values * (15.0 if unit == u.hourangle else float(unit.to(u.deg)))

@@ -3,27 +3,20 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .layouts import Layout, layouts
+from .decoding import plain
+from .layouts import TO_ZEROS, Layout, layouts
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
-_MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-]
+_MONTHS = (
+    "january", "february", "march", "april", "may", "june", "july", "august", "september",
+    "october", "november", "december",
+)  # fmt: skip
 _MJD_OF_1970 = 40587
 
 # The patterns read a layout, in which every digit is 0.
@@ -38,8 +31,8 @@ _DATES = (
     rf"(?P<sign>[-+])?(?P<year>0000)[-/ ]*{_NAME}[-/ ]*{_DAY}(?:\.(?P<day_part>0+))?",
     rf"{_DAY}[-/. ]*{_NAME}[-/, ]*(?P<year>0000)",
     rf"{_NAME}[-/ ]*{_DAY}[-/, ]+(?P<year>0000)",
-    r"(?P<first>00?)(?P<gap>[-/.]) ?(?P<second>00?)(?P=gap) ?(?P<year>0000)",
-    r"(?P<first>00?)(?P<gap>[-/.])(?P<second>00?)(?P=gap)(?P<third>00)",
+    r"(?P<first>00?)(?P<gap>[-/. ]) ?(?P<second>00?)(?P=gap) ?(?P<year>0000)",
+    r"(?P<first>00?)(?P<gap>[-/. ])(?P<second>00?)(?P=gap)(?P<third>00?)",
     rf"(?P<first>00?)[-/ ]{_NAME}[-/ ](?P<third>00)",
 )
 _CLOCK = (
@@ -79,19 +72,30 @@ class Dates:
         return {**date, "hour": hour, "minute": minute, "second": self.seconds}
 
 
-def match_date(layout: Layout) -> re.Match[str] | None:
-    """Return how a layout spells a date, if it does."""
+@lru_cache(maxsize=1024)
+def match_date(layout: str) -> re.Match[str] | None:
+    """Return how the text of a layout spells a date, if it does."""
     for pattern in _PATTERNS:
-        match = pattern.fullmatch(layout.text)
+        match = pattern.fullmatch(layout)
         if match and ("name" not in pattern.groupindex or _month_named(match["name"])):
             return match
     return None
 
 
+def is_date(text: str) -> bool:
+    """Return whether some text is spelled as a date, with or without a time of day."""
+    return len(text) < 100 and match_date(plain(text).translate(TO_ZEROS)) is not None
+
+
+def full_year(year: Any) -> Any:
+    """Return a year of two digits as one of 1957 to 2056, as two-line element sets have it."""
+    return year + 1900 + 100 * (year < 57)
+
+
 def date_order(cells: Sequence[str]) -> str | None:
     """Return "dmy" or "mdy" if a date such as 31/01/2024 shows which a column uses."""
     for layout in layouts(cells):
-        match = match_date(layout)
+        match = match_date(layout.text)
         if match and {"first", "year"} <= match.re.groupindex.keys():
             # No country writes the month first with points.
             if match["gap"] == "." or np.any(layout.whole(match, "first") > 12):
@@ -143,7 +147,7 @@ def _year_month_day(
         if order is None:
             layout.refuse(f"has a year of two digits, which may be first or last: {advice}")
         year, first, second = (first, third, second) if order == "ymd" else (third, first, second)
-        year = year + np.where(year < 57, 2000, 1900)  # As in two-line element sets.
+        year = full_year(year)
     elif found.get("first") and order not in ("dmy", "mdy"):
         layout.refuse(f"may have the day or the month first: {advice}", first != second)
     if found.get("first"):

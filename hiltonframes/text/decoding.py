@@ -2,20 +2,21 @@
 
 import bz2
 import codecs
+import contextlib
 import gzip
 import io
 import lzma
 import re
 import zlib
 from collections.abc import Generator, Iterator
-from pathlib import Path
 from typing import IO
 
-from .errors import TextError
+from hiltonframes.exceptions import InputError, argument, located, warn_caller
 
 #: In characters. It bounds the memory that a wrong file can take.
 LONGEST_LINE = 100_000
 _BLOCK_BYTES = 1 << 20
+_HEAD_BYTES = 65_536
 
 _PACKINGS = {
     "gzip": (re.compile(rb"\x1f\x8b"), gzip.open),
@@ -67,18 +68,29 @@ def unpacked(file: IO[bytes]) -> Generator[bytes, None, None]:
     except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
         if packing is None:
             raise
-        raise TextError(f"the {packing} file is cut or damaged ({error})") from None
+        raise InputError(f"the {packing} file is cut or damaged ({error})") from None
     finally:
         if buffered is not file and not buffered.closed:
             buffered.detach()  # The file is the caller's to close.
+
+
+def head_of(file: IO[bytes]) -> str:
+    """Return the ASCII in a file's first bytes, to tell its format by, and go back to its start.
+
+    That is what is left of any encoding without its mark and its zero bytes.
+    """
+    with contextlib.closing(unpacked(file)) as blocks:
+        start = next(blocks, b"")[:_HEAD_BYTES]
+    file.seek(0)
+    return re.sub(r"\r\n?", "\n", start.replace(b"\0", b"").decode("ascii", "ignore"))
 
 
 class Decoder:
     """The text of a file in blocks of whole lines, whatever its packing, encoding and line ends.
 
     Every line ends in a line feed, but for a last one that had no end. Bytes that are not UTF-8,
-    in a file with no `encoding` and no mark, are read as Windows-1252: `guessed_line` is then the
-    first line that had one. With no `longest_line`, blocks end anywhere.
+    in a file with no `encoding` and no mark, are read as Windows-1252. With no
+    `longest_line`, blocks end anywhere.
     """
 
     def __init__(
@@ -91,7 +103,7 @@ class Decoder:
     ) -> None:
         self._file, self._encoding = file, encoding
         self._longest_line, self._most_bytes = longest_line, most_bytes
-        self.guessed_line: int | None = None
+        self._guessed_line: int | None = None
 
     def __iter__(self) -> Iterator[str]:
         line, rest = 1, ""
@@ -99,9 +111,10 @@ class Decoder:
             text = rest + piece
             if "\0" in text:
                 where = line + text.count("\n", 0, text.index("\0"))
-                raise TextError("this is a binary file, not text", where)
+                raise InputError("this is a binary file, not text", where)
             if not text.isascii() and (stray := _STRAY_BYTE.search(text)):
-                self.guessed_line = self.guessed_line or line + text.count("\n", 0, stray.start())
+                where = line + text.count("\n", 0, stray.start())
+                self._guessed_line = self._guessed_line or where
                 text = text.translate(_WINDOWS_1252)
             if self._longest_line is None:
                 cut = len(text)
@@ -115,6 +128,14 @@ class Decoder:
         if rest:
             yield rest
 
+    def warn_if_guessed(self, name: str) -> None:
+        """Warn if the file of this name was not UTF-8, once it has been read."""
+        if self._guessed_line is not None:
+            warn_caller(
+                f"{located(name, self._guessed_line)}: the text is not UTF-8, and was read as "
+                f"Windows-1252. If its letters are wrong, give {argument('encoding')}"
+            )
+
     def _pieces(self) -> Iterator[str]:
         decoder, size, encoding = None, 0, ""
         try:
@@ -122,7 +143,7 @@ class Decoder:
                 size += len(block)
                 if self._most_bytes is not None and size > self._most_bytes:
                     limit = self._most_bytes // 10**6
-                    raise TextError(f"the file is larger than {limit} MB, unpacked")
+                    raise InputError(f"the file is larger than {limit} MB, unpacked")
                 if decoder is None:
                     encoding = _encoding_of(block, self._encoding)
                     lenient = encoding == "utf-8" and self._encoding is None
@@ -134,7 +155,7 @@ class Decoder:
             if decoder is not None:
                 yield decoder.decode(b"", final=True)
         except UnicodeError:
-            raise TextError(f"the file is cut or damaged: it is not valid {encoding}") from None
+            raise InputError(f"the file is cut or damaged: it is not valid {encoding}") from None
 
 
 def _check_lengths(text: str, line: int, longest: int) -> None:
@@ -143,23 +164,14 @@ def _check_lengths(text: str, line: int, longest: int) -> None:
         end = text.rfind("\n", start, start + longest + 1)
         if end < 0:
             where = line + text.count("\n", 0, start)
-            raise TextError(f"the line is longer than {longest:,} characters", where)
+            raise InputError(f"the line is longer than {longest:,} characters", where)
         start = end + 1
-
-
-def read_text(path: Path, *, most_bytes: int, longest_line: int = LONGEST_LINE) -> str:
-    """Return all the text of a file, in `plain` form."""
-    with path.open("rb") as file:
-        text = "".join(map(plain, Decoder(file, longest_line=longest_line, most_bytes=most_bytes)))
-    if not text or text.isspace():
-        raise TextError("the file is empty")
-    return text
 
 
 def _encoding_of(start: bytes, given: str | None) -> str:
     for mark, what in _NOT_TEXT.items():
         if start.startswith(mark):
-            raise TextError(f"this is {what}")
+            raise InputError(f"this is {what}")
     for mark, name in _MARKS.items():
         if start.startswith(mark):
             return name
@@ -167,7 +179,7 @@ def _encoding_of(start: bytes, given: str | None) -> str:
         try:
             "".encode(given)
         except (LookupError, ValueError):
-            raise TextError(f"{given!r} is not an encoding, such as cp1252 or shift_jis") from None
+            raise InputError(f"{given!r} is not an encoding, such as cp1252 or shift_jis") from None
         return given
     if start[:2].count(0) == 1:
         return "utf-16-be" if start[0] == 0 else "utf-16-le"

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .decoding import plain
-from .errors import TextError, quoted
+from hiltonframes.exceptions import InputError, quoted
 
-_TO_ZEROS = str.maketrans("123456789", "0" * 9)
+from .decoding import plain
+
+TO_ZEROS = str.maketrans("123456789", "0" * 9)
 _LONGEST_CELL = 200
 
 
@@ -38,7 +39,7 @@ class Layout:
         """Raise for the first of these cells that `where` marks, if it marks any."""
         if np.any(where):
             first = int(np.argmax(where))
-            raise TextError(f"{quoted(self.cells[first])} {cause}", index=int(self.rows[first]))
+            raise InputError(f"{quoted(self.cells[first])} {cause}", index=int(self.rows[first]))
 
 
 def layouts(cells: Sequence[str]) -> Iterator[Layout]:
@@ -46,10 +47,10 @@ def layouts(cells: Sequence[str]) -> Iterator[Layout]:
     if not len(cells):
         return
     joined = plain("\0".join(cells))
-    texts = joined.translate(_TO_ZEROS).split("\0")
+    texts = joined.translate(TO_ZEROS).split("\0")
     if len(texts) != len(cells) or max(map(len, texts)) > _LONGEST_CELL:
         index = next(i for i, c in enumerate(cells) if "\0" in c or len(c) > _LONGEST_CELL)
-        raise TextError(f"{quoted(cells[index])} is garbled, or too long for a value", index=index)
+        raise InputError(f"{quoted(cells[index])} is garbled, or too long for a value", index=index)
     numbered = {text: number for number, text in enumerate(dict.fromkeys(texts))}
     kinds = np.fromiter(map(numbered.__getitem__, texts), np.intp, len(texts))
     groups = np.split(np.argsort(kinds, kind="stable"), np.cumsum(np.bincount(kinds))[:-1])

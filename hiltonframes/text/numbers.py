@@ -8,8 +8,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from hiltonframes.exceptions import InputError, quoted
+
 from .decoding import plain
-from .errors import TextError, quoted
 
 _BLANKS = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat", "null", "none", "\\n", "~", "?"}
 #: The pattern of a plain number, such as -1.5e3.
@@ -43,10 +44,10 @@ def number(cell: str, line: int | None = None, *, decimal: str | None = None) ->
         lone = _EITHER_WAY.fullmatch(text) and decimal in (None, grouped[1])
         text = text if lone else text.replace(grouped[1], "")
     elif decimal == "." and "," in text:
-        raise TextError(f"{quoted(cell)} has a comma, but the decimal mark is a point", line)
+        raise InputError(f"{quoted(cell)} has a comma, but the decimal mark is a point", line)
     text = text.replace(",", ".").replace("d", "e")  # Fortran writes exponents with D.
     if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
-        raise TextError(f"{quoted(cell)} is not a number", line)
+        raise InputError(f"{quoted(cell)} is not a number", line)
     return float(text)
 
 
@@ -59,8 +60,8 @@ def numbers(cells: Sequence[str], *, decimal: str | None = None) -> NDArray[np.f
     for index, cell in enumerate(cells):
         try:
             values[index] = number(cell, decimal=decimal)
-        except TextError as error:
-            raise TextError(str(error), index=index) from None
+        except InputError as error:
+            raise InputError(str(error), index=index) from None
     return values
 
 

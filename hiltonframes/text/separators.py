@@ -5,11 +5,13 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from .errors import TextError
+from hiltonframes.exceptions import InputError
 
 MOST_COLUMNS = 2000
 #: Stands for any run of spaces and tabs.
 SPACES = " "
+#: Stands for two spaces or more, or a tab: the cells may then hold single spaces.
+GAPS = "  "
 # Of two that fit equally well, the earlier is less likely to be part of a cell.
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _IN_QUOTES = re.compile(r'(?<![^\s,;|])"[^"]*"')
@@ -34,6 +36,8 @@ def separator_of(lines: Sequence[str]) -> str:
 
 def split(text: str, separator: str, line: int | None = None) -> list[str]:
     """Return the cells of one line, without their quotes and the spaces around them."""
+    if separator == GAPS:
+        text, separator = re.sub(r"\s{2,}", "\t", text.strip()), "\t"
     if separator == SPACES:
         words = _WORD.findall(text) if '"' in text else None
         cells = text.split() if words is None else [b or a.replace('""', '"') for a, b in words]
@@ -43,7 +47,7 @@ def split(text: str, separator: str, line: int | None = None) -> list[str]:
         try:
             cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
         except csv.Error as error:
-            raise TextError(f"the row is garbled: {error}", line) from None
+            raise InputError(f"the row is garbled: {error}", line) from None
     if len(cells) > MOST_COLUMNS:
-        raise TextError(f"the row has more than {MOST_COLUMNS:,} columns", line)
+        raise InputError(f"the row has more than {MOST_COLUMNS:,} columns", line)
     return [cell.strip() for cell in cells]

@@ -8,8 +8,9 @@ import numpy as np
 from astropy.time import Time, TimeDelta
 from numpy.typing import NDArray
 
+from hiltonframes.exceptions import InputError, quoted
+
 from .dates import SCALE, Dates, date_order, match_date, read_dates
-from .errors import TextError, quoted
 from .layouts import Layout, layouts
 from .numbers import is_blank, numbers
 
@@ -20,6 +21,7 @@ _COUNT = re.compile(
 )
 _KINDS = {"mjd": "mjd", "jd": "jd", "j": "jyear", "b": "byear"}
 _KINDS_BY_DIGITS = {5: "mjd", 7: "jd"}
+SCALES = ("utc", "ut1", "tai", "tt", "tdb", "tcg", "tcb", "gps")
 #: Other words for a time scale.
 SCALE_ALIASES = {"z": "utc", "gmt": "utc", "ut": "utc", "tdt": "tt", "gpst": "gps"}
 # From the start of the Julian period to the year 200,000, as far as the models of precession go.
@@ -27,9 +29,9 @@ _SPANS = {"jd": (0, 7.5e7), "mjd": (-2400000.5, 7.3e7), "jyear": (-2e5, 2e5), "b
 _SPANS |= {"unix": (-1e10, 1e10), "spreadsheet": (61, 3e6)}
 _SPREADSHEET_DAY_ZERO = np.datetime64("1899-12-30")
 JD_OF_1970 = 2440587.5
-_TAI_MINUS_GPS = 19
+TAI_MINUS_GPS = 19
 _FORMS = "write 2024-01-31, 2024-01-31T12:00, 31 Jan 2024 12:00, an MJD, a JD or J2016.0"
-ORDER_ADVICE = "give --date-order dmy, mdy or ymd, or write it as 2024-01-31"
+ORDER_ADVICE = "write it as 2024-01-31 or 31 Jan 2024"
 
 
 def times(
@@ -54,7 +56,7 @@ def times(
     for layout in layouts(cells):
         if is_blank(layout.text):
             blank[layout.rows] = True
-        elif match := match_date(layout):
+        elif match := match_date(layout.text):
             if not order_sought and "first" in match.re.groupindex:
                 order, order_sought = date_order(cells), True
             dates = read_dates(layout, match, order, advice)
@@ -73,28 +75,13 @@ def times(
     return whole, blank
 
 
-def time(
-    text: str, scale: str | None = None, *, order: str | None = None, advice: str = ORDER_ADVICE
-) -> Time:
+def time(text: str, scale: str | None = None) -> Time:
     """Read one time as `times` would, and refuse a blank."""
-    column, blank = times([text], scale, order=order, advice=advice)
+    column, blank = times([text], scale)
     if blank[0]:
-        raise TextError(f"{quoted(text)} is not a time: {_FORMS}")
+        raise InputError(f"{quoted(text)} is not a time: {_FORMS}")
     found: Time = column[0]
     return found
-
-
-def calendar_mjds(
-    cells: Sequence[str], advice: str = "write it as 2024-01-31"
-) -> NDArray[np.float64]:
-    """Read a column of dates as MJDs, in no time scale, with NaN for blanks."""
-    values, order = np.full(len(cells), np.nan), date_order(cells)
-    for layout in layouts(cells):
-        if match := match_date(layout):
-            values[layout.rows] = read_dates(layout, match, order, advice).mjd
-        elif not is_blank(layout.text):
-            layout.refuse("is not a date such as 2024-01-31 or 31 Jan 2024")
-    return values
 
 
 def from_numbers(values: NDArray[np.float64], scale: str | None, count: str | None) -> Time:
@@ -104,7 +91,7 @@ def from_numbers(values: NDArray[np.float64], scale: str | None, count: str | No
     low, high = _SPANS[kind] if kind else (np.inf, np.inf)
     if np.any(bad := np.ravel((values < low) | (values > high) | np.isinf(values))):
         index = int(np.argmax(bad))
-        raise TextError(f"{np.ravel(values)[index]} is not a time: {_FORMS}", index=index)
+        raise InputError(f"{np.ravel(values)[index]} is not a time: {_FORMS}", index=index)
     assert kind is not None
     return _counted(np.floor(values), values - np.floor(values), kind, scale)
 
@@ -181,7 +168,7 @@ def _from_grouped(layout: Layout, scale: str | None, count: str | None) -> Time:
     """Read counts such as 60,340.5, as spreadsheets show them."""
     try:
         return from_numbers(numbers(layout.cells), scale, count)
-    except TextError as error:
+    except InputError as error:
         layout.refuse(f"is not a time: {_FORMS}", np.arange(len(layout.rows)) == error.index)
         raise
 
@@ -204,5 +191,5 @@ def _in_scale(first: object, second: object, form: str, scale: str) -> Time:
     if scale != "gps":
         return Time(first, second, format=form, scale=scale)
     found: Time = Time(first, second, format=form, scale="tai")
-    found += TimeDelta(_TAI_MINUS_GPS, format="sec")
+    found += TimeDelta(TAI_MINUS_GPS, format="sec")
     return found

@@ -12,8 +12,9 @@ import numpy as np
 from astropy.coordinates import EarthLocation
 from astropy.time import Time
 
+from hiltonframes.exceptions import quoted
+
 from .decoding import plain
-from .errors import quoted
 from .numbers import NUMBER
 
 #: The longest typed value, in characters.
@@ -76,7 +77,7 @@ def time(text: str, scale: str | None) -> Time:
     if re.match(r"[-+]\d{5}-\d\d-\d\d", text) and scale != "gps":  # FITS's form for far years.
         with contextlib.suppress(ValueError):
             return Time(text, format="fits", scale=scale)
-    return times.time(text, scale, advice="write it as 2024-01-31 or 31 Jan 2024")
+    return times.time(text, scale)
 
 
 def site(text: str, name: str) -> EarthLocation:
@@ -136,3 +137,13 @@ def angle(text: str, compass: str, in_hours: bool = False) -> u.Quantity:
     if not abs(degrees) <= limit:
         raise ValueError(f"{quoted(text)} is {degrees:g} degrees, but must be within ±{limit}")
     return degrees * u.deg
+
+
+def as_epoch(value: Any, *, of_equinox: bool = False) -> Time:
+    """Read a time, or a Julian year such as 2016.0. Before 1984, an equinox is Besselian."""
+    if isinstance(value, Time):
+        return value
+    text = str(value).strip()
+    if re.fullmatch(r"\d{4}(\.\d*)?", text):
+        text = ("B" if of_equinox and float(text) < 1984 else "J") + text
+    return time(text, None)

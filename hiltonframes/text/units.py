@@ -5,7 +5,6 @@ import re
 import astropy.units as u
 
 from .decoding import plain
-from .errors import TextError, quoted
 
 _SPELLINGS = {
     u.deg: "deg degs degree degrees ° º d:m:s dms dd:mm:ss",
@@ -55,6 +54,8 @@ _AS_ANGLES = {u.h: u.hourangle, u.day: u.deg}
 _RATE = re.compile(
     r"(.+?)(?: ?/ ?|[ _]per[ _]|_)(\w+)|(.+?)[ .*·]+([^\W\d]+)(?:\*\*|\^)?\(?(?:-1|⁻¹)\)?"
 )
+# A small step of a unit, as in 0.1mas or 10**-6".
+_SCALED = re.compile(r"(0?\.0{0,12}1|1e-\d\d?|10\*\*-\d\d?)\s*([^\d\s.].*)")
 _BRACKETS = re.compile(r"(.*?)[\s_]*[(\[{]([^()\[\]{}]*)[)\]}]")
 _BEFORE_SUFFIX = re.compile(r"(?:,? in |[_ /,]+)", re.IGNORECASE)
 _LONGEST = 80
@@ -69,6 +70,9 @@ def find_unit(text: str, like: u.UnitBase | None = None) -> u.UnitBase | None:
         text = text[1:-1].strip()
     if labelled := re.fullmatch(r"[A-Za-z ]+\[(.+)\]", text):  # Gaia DR2 has Angle[deg].
         text = labelled[1]
+    if scaled := _SCALED.fullmatch(text):
+        unit = find_unit(scaled[2], like)
+        return None if unit is None else u.Unit(float(scaled[1].replace("10**", "1e")) * unit)
     found = _word(text)
     if found is None and (rate := _RATE.fullmatch(text)):
         above, below = _word(rate[1] or rate[3]), _word(rate[2] or rate[4])
@@ -79,14 +83,6 @@ def find_unit(text: str, like: u.UnitBase | None = None) -> u.UnitBase | None:
     if like.is_equivalent(u.deg):
         found = _AS_ANGLES.get(found, found)
     return found if found.is_equivalent(like, u.temperature()) else None
-
-
-def unit(text: str, like: u.UnitBase | None = None) -> u.UnitBase:
-    """Return what `find_unit` does, or raise."""
-    found = find_unit(text, like)
-    if found is None:
-        raise TextError(f"{quoted(text)} is not a unit" + ("" if like is None else f" like {like}"))
-    return found
 
 
 def split_heading(heading: str) -> tuple[str, str | None]:

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -42,7 +43,7 @@ def test_every_example_in_the_help_that_needs_no_file_runs(capsys, tmp_path, mon
     with pytest.raises(SystemExit, match="0"):
         main(["--help"])
     lines = capsys.readouterr().out.split("examples:")[1].strip().splitlines()
-    examples = [line for line in lines if line.split()[1] not in ("convert", "identify")]
+    examples = [line for line in lines if not re.search(r"\.(csv|oem|vot|txt)", line)]
     assert [main(example.split()[1:]) for example in examples] == [0] * 9
     assert not pyplot.get_fignums()
     assert all(imread(tmp_path / name).std() > 0.05 for name in ("biases.png", "eop.png"))

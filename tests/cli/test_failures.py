@@ -11,7 +11,7 @@ import pytest
 from astropy.table import Table
 
 from hiltonframes.cli import commands
-from hiltonframes.files.tables import formats
+from hiltonframes.files.tables import open_table
 
 from ..helpers import TIME, python
 from ..kernel import DE421
@@ -39,7 +39,7 @@ def test_a_bug_is_called_one_and_can_show_its_traceback(run, monkeypatch, kind):
 
 def test_a_bug_in_reading_a_table_is_not_blamed_on_the_file(run, monkeypatch, tmp_path):
     (tmp_path / "stars.csv").write_text("ra,dec\n10,20\n")
-    monkeypatch.setattr(formats, "read_delimited", None)
+    monkeypatch.setattr(open_table, "_read_delimited", None)
     assert "internal error" in run("convert stars.csv out.ecsv --from ICRS --to FK5", 1)[1]
 
 

@@ -165,7 +165,7 @@ def test_dates_out_of_order(tmp_path, layout):
         (",0.3,", ",-0.3,", "y jumps by 0.6 arcsec"),
         (",0.2,", ",,", "lacks the pole or UT1"),
         (",0.2,", ",inf,", "not a number"),
-        (",0.2,", ",0,2,", "13 fields"),
+        (",0.2,", ",0,2,", "13 cells"),
         (",58851,", ",,", "not a date"),
         ("2020-01-03", "2020-01-08", "calendar date"),
         (",O", ",maybe", "not a type of data"),

@@ -21,7 +21,7 @@ def write(path, then=lambda: None, overwrite=True):
 def test_a_file_is_replaced_only_when_asked(tmp_path):
     path = tmp_path / "out"
     path.write_text("old")
-    with pytest.raises(FileExistsError, match="--overwrite"):
+    with pytest.raises(FileExistsError, match="overwrite=True"):
         write(path, overwrite=False)
     assert path.read_text() == "old"
     write(path)

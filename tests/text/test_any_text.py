@@ -9,13 +9,13 @@ import warnings
 import numpy as np
 import pytest
 
+from hiltonframes.exceptions import InputError
 from hiltonframes.text.angles import angle, angles, sexagesimal
 from hiltonframes.text.decoding import Decoder
-from hiltonframes.text.errors import TextError
 from hiltonframes.text.numbers import decimal_mark, number, numbers
 from hiltonframes.text.separators import separator_of, split
-from hiltonframes.text.times import calendar_mjds, time, times
-from hiltonframes.text.units import split_heading, unit
+from hiltonframes.text.times import times
+from hiltonframes.text.units import find_unit, split_heading
 
 SEEDS = [
     "2024-01-31T23:59:60.5+02:00", "31 Jan 2024 12:00 PM UT1", "1/2/24", "2024-031", "J2016.0",
@@ -40,10 +40,9 @@ def garbled(seed, count):
 READERS = {
     "number": lambda text: np.isinf(number(text, decimal=decimal_mark([text]))),
     "angle": lambda text: np.isinf(angle(text, hours=True, compass="NS")),
-    "time": lambda text: np.isnan(time(text, order="dmy").jd),
+    "time": lambda text: np.isnan(times([text], order="dmy")[0].jd[0]),
     "count": lambda text: np.isnan(times([text, "60000"], count="mjd")[0].jd).any(),
-    "date": lambda text: np.isinf(calendar_mjds([text])[0]),
-    "unit": lambda text: unit(split_heading(text)[1] or text) is None,
+    "unit": lambda text: isinstance(find_unit(split_heading(text)[1] or text), str),
     "cells": lambda text: None in split(text, separator_of(text.split("\n"))),
 }
 
@@ -52,7 +51,7 @@ READERS = {
 def test_garbled_text_gives_a_finite_value_or_our_error(name):
     read = 0
     for text in garbled(name, 1500):
-        with contextlib.suppress(TextError), warnings.catch_warnings():
+        with contextlib.suppress(InputError), warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*dubious year")
             assert not READERS[name](text), text
             read += 1
@@ -62,7 +61,7 @@ def test_garbled_text_gives_a_finite_value_or_our_error(name):
 @pytest.mark.parametrize("name", READERS)
 @pytest.mark.parametrize("piece", [" ", "0", "1 ", "1,", "(", '"', "a_", "-"])
 def test_a_long_run_of_one_piece_does_not_hang(name, piece):
-    with contextlib.suppress(TextError):
+    with contextlib.suppress(InputError):
         assert not READERS[name]("1" + piece * (100_000 // len(piece)) + "x")
 
 
@@ -71,7 +70,7 @@ def test_a_column_reads_as_its_cells_do(decimal):
     def outcome(read):
         try:
             return repr(float(read()))
-        except TextError:
+        except InputError:
             return "refused"
 
     for text in garbled(1, 3000):
@@ -98,7 +97,7 @@ def test_any_bytes_give_text_or_our_error():
     ]
     for _ in range(2000):
         content = chance.choice(starts) + chance.randbytes(chance.randrange(30))
-        with contextlib.suppress(TextError):
+        with contextlib.suppress(InputError):
             text = "".join(Decoder(io.BytesIO(content)))
             assert not {"\r", "\0"} & set(text.encode().decode())
             read += 1

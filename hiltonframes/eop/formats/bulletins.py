@@ -7,8 +7,8 @@ from itertools import islice
 
 import numpy as np
 
-from hiltonframes.eop.errors import RowError
 from hiltonframes.eop.records import FINAL, PREDICTED, RAPID, Records
+from hiltonframes.exceptions import InputError
 from hiltonframes.models.constants import ARCSEC, MAS
 from hiltonframes.numerics.dual import Array
 
@@ -49,7 +49,7 @@ class _Section:
         wrong[0] &= not 0 < mjd[0] < 1e6
         if wrong.any():
             cause = "the dates are out of order, or a row is missing or garbled"
-            raise RowError(cause, int(line[np.argmax(wrong)]))
+            raise InputError(cause, int(line[np.argmax(wrong)]))
         return line, mjd, in_units(names, table[dates + 1 :], **units)
 
 
@@ -123,7 +123,7 @@ def _add_since_2009(days: _Days, sections: Sequence[_Section]) -> None:
     for section in sections:
         first = section.header.split()[1]
         if first not in layouts:
-            raise RowError(
+            raise InputError(
                 "the table above this row is not one of Bulletin B's", section.rows[0][0]
             )
         line, mjd, columns = section.read(
@@ -136,7 +136,7 @@ def _add_since_2009(days: _Days, sections: Sequence[_Section]) -> None:
 def _add_until_2009(days: _Days, sections: Sequence[_Section]) -> None:
     """Add section 2. Section 1, of UT1R every fifth day, only says where the final values end."""
     if len(sections) < 2:
-        raise RowError("the bulletin is cut: it lacks section 2, the daily values")
+        raise InputError("the bulletin is cut: it lacks section 2, the daily values")
     sampled, daily, *others = sections
     line, mjd, _ = sampled.read("_ _ _ _ _ _", 1, pole=1.0, ut1=1.0)
     last_final = np.max(mjd[line < sampled.preliminary], initial=0)
@@ -158,7 +158,7 @@ def _of_one_bulletin(lines: Sequence[str], end: int | None = None) -> list[_Sect
     sections = list(islice(_sections(lines[:end]), _MOST_SECTIONS + 1))
     titles = sum(bool(_RAPID_SERVICE.match(line) or _TITLE_B.match(line)) for line in lines)
     if titles > 1 or len(sections) > _MOST_SECTIONS:
-        raise RowError("the file holds more than one bulletin: give one, or use finals2000A")
+        raise InputError("the file holds more than one bulletin: give one, or use finals2000A")
     return sections
 
 

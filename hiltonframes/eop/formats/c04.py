@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from hiltonframes.eop.errors import RowError
 from hiltonframes.eop.records import FINAL, Records
+from hiltonframes.exceptions import InputError
 from hiltonframes.models.constants import ARCSEC
 
 from .columns import gather, in_units, name_unnamed_offsets
@@ -30,7 +30,7 @@ def read_c04(lines: Sequence[str]) -> Records | None:
     table = number_table(rows)
     line = line_numbers(rows)
     if len(table) < 7:
-        raise RowError("the row is cut or garbled: it lacks the pole or UT1", int(line[0]))
+        raise InputError("the row is cut or garbled: it lacks the pole or UT1", int(line[0]))
     has_hour = int(table[3, 0] < 24)
     mjd = table[3 + has_hour]
     check_calendar(line, mjd, *table[:3])

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hiltonframes.eop.errors import RowError
 from hiltonframes.eop.records import FINAL, PREDICTED, Records
+from hiltonframes.exceptions import InputError
 from hiltonframes.models.constants import ARCSEC
 
 from .columns import gather, in_units
@@ -35,7 +35,7 @@ def read_celestrak(lines: Sequence[str]) -> Records | None:
             rows.append((line, text))
             status.append(block)
     if not rows:
-        raise RowError("the file has no block of observed or predicted rows")
+        raise InputError("the file has no block of observed or predicted rows")
     table = number_table(rows, 13)
     check_calendar(line_numbers(rows), table[3], *table[:3])
     names = "x y ut1 lod dpsi deps dx dy"

@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from hiltonframes.eop.errors import RowError
 from hiltonframes.eop.records import Records
+from hiltonframes.exceptions import InputError
 
 from .bulletins import read_bulletin_a, read_bulletin_b
 from .c04 import read_c04
@@ -69,9 +69,9 @@ def _read_lines(lines: list[str]) -> Records:
     top = top_of(lines)
     for pattern, what in _OTHERS.items():
         if re.search(pattern, top, re.MULTILINE | re.IGNORECASE):
-            raise RowError(f"this is {what}")
+            raise InputError(f"this is {what}")
     refuse_incomplete_header(lines)
-    raise RowError(
+    raise InputError(
         "the format is not recognised: expected one of the IERS's, CelesTrak's, JPL's or the "
         "IGS's, or a table whose header names its columns, such as MJD, x, y, UT1-UTC"
     )

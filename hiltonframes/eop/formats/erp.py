@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hiltonframes.eop.errors import RowError
 from hiltonframes.eop.records import FINAL, Records
+from hiltonframes.exceptions import InputError
 from hiltonframes.models.constants import MICROARCSEC
 
 from .columns import gather, in_units, tai_minus_utc
@@ -25,13 +25,13 @@ def read_erp(lines: Sequence[str]) -> Records | None:
     if at is None or first_match(lines, _WHOLE_ROW) is None:
         return None
     if first_match(lines[:at], _VERSION) is None:
-        raise RowError(
+        raise InputError(
             'this .erp file does not start with "version 2", and version 1, whose units differ, '
             "is not read"
         )
     names = lines[at].lower().replace("-", "").split()
     if "r" in names[3]:
-        raise RowError("this .erp file holds UT1R, which lacks the zonal tides", at + 1)
+        raise InputError("this .erp file holds UT1R, which lacks the zonal tides", at + 1)
     rows = numbered_rows(lines, at + 1 + (first_match(lines[at + 1 :], _ROW) or 0))
     table = number_table(rows, max([9, *(len(text.split()) for _, text in rows[:3])]))
     line, mjd = line_numbers(rows), table[0]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hiltonframes.eop.errors import RowError
 from hiltonframes.eop.records import FINAL, PREDICTED, RAPID, Records
+from hiltonframes.exceptions import InputError
 from hiltonframes.models.constants import ARCSEC, MAS
 
 from .columns import gather, in_units, name_unnamed_offsets, with_bulletin_b
@@ -55,7 +55,7 @@ def read_finals(lines: Sequence[str]) -> Records | None:
 def _numbers(text: str, line: int) -> list[float]:
     flags = text[_POLE_FLAG] + text[_UT1_FLAG] + text[_OFFSET_FLAG]
     if not _ROW.match(text) or flags.strip(" IP") or text[_WIDTH:].strip():
-        raise RowError(
+        raise InputError(
             "the row is cut or garbled: its fields are not in the columns of finals", line
         )
     row = []
@@ -64,5 +64,5 @@ def _numbers(text: str, line: int) -> list[float]:
         row.append(np.nan if cell.isspace() else field(cell, line))
         # Numbers are set to the right, so a blank last column means that digits are lost.
         if cell[-1] == " " and not cell.isspace():
-            raise RowError(f"the row is cut or shifted at {cell.strip()!r}", line)
+            raise InputError(f"the row is cut or shifted at {cell.strip()!r}", line)
     return row

@@ -4,11 +4,9 @@ import re
 from dataclasses import replace
 from xml.parsers import expat
 
-import numpy as np
-
-from hiltonframes.eop.errors import RowError
 from hiltonframes.eop.records import Records
-from hiltonframes.text.errors import quoted
+from hiltonframes.exceptions import InputError, quoted
+from hiltonframes.text.columns import Chunk, Field
 
 from .headings import read_headings
 from .layout import MOST_COLUMNS, MOST_ROWS
@@ -28,19 +26,19 @@ def read_xml(text: str) -> Records | None:
     if not re.match(r"\s*<", text):
         return None
     if _PAGE.search(text[:2000]):
-        raise RowError(_HTML)
+        raise InputError(_HTML)
     document = _Document(text)
     if any(row.get("UT1-UTC") for row in document.rows):
         keys = document.names
     else:  # With no Bulletin A beside it, Bulletin B is all there is.
         keys = {name.removeprefix("bulB/"): name for name in document.names}
-    headings = [
-        replace(heading, unit=document.units.get(key))
-        for heading, key in zip(read_headings(list(keys)), keys.values(), strict=True)
-    ]
+    fields = [Field(name, document.units.get(key, "")) for name, key in keys.items()]
     cells = [[row.get(key, "") for row in document.rows] for key in keys.values()]
-    named = [replace(h, name="status") if h.text.endswith("/type") else h for h in headings]
-    return NamedTable(named, cells, np.array(document.lines, dtype=int)).records()
+    headings = [
+        replace(heading, name="status") if heading.field.name.endswith("/type") else heading
+        for heading in read_headings(fields)
+    ]
+    return NamedTable(headings, Chunk(cells, document.lines)).records()
 
 
 class _Document:
@@ -68,7 +66,7 @@ class _Document:
             parser.Parse(body.encode("utf-8", "replace"), True)
         except expat.ExpatError as error:
             cause = f"the XML is cut or garbled: {expat.ErrorString(error.code)}"
-            raise RowError(cause, error.lineno + self._skipped) from None
+            raise InputError(cause, error.lineno + self._skipped) from None
 
     @property
     def _line(self) -> int:
@@ -76,13 +74,13 @@ class _Document:
 
     def _refuse_doctype(self, *_: object) -> None:
         cause = "the XML has a DOCTYPE, which the IERS's files lack: entities are never read"
-        raise RowError(cause, self._line)
+        raise InputError(cause, self._line)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2]
         if not self._path and tag != "EOP":
             what = _OTHER_ROOTS.get(tag, f"XML, but its root is {quoted(tag)}, not the IERS's EOP")
-            raise RowError(f"this is {what}")
+            raise InputError(f"this is {what}")
         self._path.append(tag)
         self._text.clear()
         self._since_row += 1
@@ -91,10 +89,10 @@ class _Document:
             self.lines.append(self._line)
             self._since_row = 0
         if len(self.rows) > MOST_ROWS:
-            raise RowError(f"the XML has more than {MOST_ROWS} rows")
+            raise InputError(f"the XML has more than {MOST_ROWS} rows")
         if max(self._since_row, len(self.names)) > MOST_COLUMNS or len(self._path) > _DEEPEST:
             cause = f"the XML has over {MOST_COLUMNS} elements in a row, or is nested too deeply"
-            raise RowError(cause, self._line)
+            raise InputError(cause, self._line)
         if tag in ("time", "product", "pole", "UT", "nutation"):
             self._prefix = "bulB/" * (attributes.get("source") == "BulletinB")
             if tag in ("pole", "UT") and "timeSeries" in self._path and not self._prefix:

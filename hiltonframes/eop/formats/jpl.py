@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hiltonframes.eop.errors import RowError
 from hiltonframes.eop.records import FINAL, PREDICTED, Records
+from hiltonframes.exceptions import InputError
 from hiltonframes.models.constants import MAS
-from hiltonframes.text.times import calendar_mjds
+from hiltonframes.text.times import time
 
 from .columns import gather, in_units, tai_to_utc
 from .layout import first_match, line_numbers, number_table, numbered_rows, top_of
@@ -25,15 +25,15 @@ def read_jpl(lines: Sequence[str]) -> Records | None:
         return None
     header = top_of(lines[:start])
     if re.search(r"EOP2UT1\s*=\s*'UT1R", header):
-        raise RowError("this EOP2 file holds UT1R, which lacks the zonal tides: use one with UT1")
+        raise InputError("this EOP2 file holds UT1R, which lacks the zonal tides: use one with UT1")
     bare = ((line, text.partition("$")[0]) for line, text in numbered_rows(lines, start + 1))
     rows = [(line, text.replace(",", " ")) for line, text in bare if text.replace(",", "").strip()]
     if not rows:
-        raise RowError("the file is cut: no rows follow EOP2=", start + 1)
+        raise InputError("the file is cut: no rows follow EOP2=", start + 1)
     table = number_table(rows, 15)
     columns = in_units(_LAYOUT, table[1:], pole=MAS, ut1=1e-3, offsets=MAS)
     columns["ut1_tai"] *= -1
     last = _LAST_OBSERVED.search(header)
-    predicted = table[0] > (calendar_mjds([last[1]])[0] if last else np.inf)
+    predicted = table[0] > (time(last[1], "tai").mjd if last else np.inf)
     status = np.where(predicted, PREDICTED, FINAL)
     return gather(line_numbers(rows), tai_to_utc(table[0]), status, columns)

@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from hiltonframes.eop.errors import RowError
 from hiltonframes.eop.timescales import date_of
+from hiltonframes.exceptions import InputError, quoted
 from hiltonframes.numerics.dual import Array
-from hiltonframes.text.decoding import Decoder, plain, unpacked
-from hiltonframes.text.errors import TextError, quoted
+from hiltonframes.text.decoding import Decoder, head_of, plain
 from hiltonframes.text.numbers import number
 
 MOST_BYTES = 100_000_000
@@ -25,9 +24,9 @@ LONGEST_MARKUP_LINE = 10_000_000
 LONGEST_PREAMBLE = 200
 MARKUP = re.compile(r'\s*(<|[\[{]\s*["{])')
 _BINARY = {
-    b"SIMPLE  =": "a FITS file, which is not read: save its table as ECSV",
-    b"PAR1": "a Parquet file, which is not read: save its table as CSV",
-    b"DAF/": "a SPICE kernel, which is not read",
+    "SIMPLE  =": "a FITS file, which is not read: save its table as ECSV",
+    "PAR1": "a Parquet file, which is not read: save its table as CSV",
+    "DAF/": "a SPICE kernel, which is not read",
 }
 
 Rows = Sequence[tuple[int, str]]
@@ -36,25 +35,23 @@ Rows = Sequence[tuple[int, str]]
 def read_content(path: Path) -> str:
     """Return the text of a file, whatever its compression, encoding and line ends."""
     if path.stat().st_size > MOST_BYTES:
-        raise RowError(f"the file is larger than {MOST_BYTES // 10**6} MB")
-    with path.open("rb") as file:
-        start = next(unpacked(file), b"")[:1000]
-    for mark, what in _BINARY.items():
-        if start.startswith(mark):
-            raise RowError(f"this is {what}")
-    # ASCII is what is left of any encoding without its mark and its zero bytes.
-    markup = MARKUP.match(start.replace(b"\0", b"").decode("ascii", "ignore"))
-    longest = LONGEST_MARKUP_LINE if markup else LONGEST_LINE
+        raise InputError(f"the file is larger than {MOST_BYTES // 10**6} MB")
     blocks, lines = [], 0
     with path.open("rb") as file:
+        start = head_of(file)
+        for mark, what in _BINARY.items():
+            if start.startswith(mark):
+                raise InputError(f"this is {what}")
+        markup = MARKUP.match(start)
+        longest = LONGEST_MARKUP_LINE if markup else LONGEST_LINE
         for block in Decoder(file, longest_line=longest, most_bytes=MOST_BYTES):
             blocks.append(plain(block))
             lines += 0 if markup else block.count("\n")
             if lines > MOST_ROWS:
-                raise RowError(f"the file has more than {MOST_ROWS} lines")
+                raise InputError(f"the file has more than {MOST_ROWS} lines")
     text = "".join(blocks)
     if not text or text.isspace():
-        raise RowError("the file is empty")
+        raise InputError("the file is empty")
     return text
 
 
@@ -82,14 +79,14 @@ def field(text: str, line: int) -> float:
     """Read one number of a row; a blank is NaN."""
     try:
         return number(text, line)
-    except TextError as error:
-        raise RowError(f"the row is garbled: {error}", line) from None
+    except InputError as error:
+        raise InputError(f"the row is garbled: {error}", line) from None
 
 
 def check_width(count: int, line: int) -> None:
     """Refuse a row of too many columns."""
     if count > MOST_COLUMNS:
-        raise RowError(f"the row has more than {MOST_COLUMNS} columns", line)
+        raise InputError(f"the row has more than {MOST_COLUMNS} columns", line)
 
 
 def number_table(rows: Rows, width: int | None = None) -> Array:
@@ -122,7 +119,7 @@ def _row_by_row(rows: Rows, width: int | None) -> Array:
         check_width(len(fields), line)
         numbers = [field(cell, line) for cell in fields]
         if index < tail and len(fields) != width:
-            raise RowError(f"the row is cut or garbled: {len(fields)} fields of {width}", line)
+            raise InputError(f"the row is cut or garbled: {len(fields)} fields of {width}", line)
         if index >= tail:
             check_not_cut(fields, full, line)
         table.append(numbers + [math.nan] * (width - len(fields)))
@@ -136,7 +133,7 @@ def check_not_cut(fields: Sequence[str], before: Sequence[str], line: int) -> No
     last, above = fields[-1].strip(), before[len(fields) - 1].strip()
     decimals = [len(cell.replace(",", ".").partition(".")[2]) for cell in (last, above)]
     if last and not last[-1].isalpha() and decimals[0] < decimals[1]:
-        raise RowError(
+        raise InputError(
             f"the row is cut: it ends in the middle of a number, at {quoted(last)}", line
         )
 
@@ -153,7 +150,7 @@ def check_calendar(line: Array, mjd: Array, year: Array, month: Array, day: Arra
     if wrong.any():
         row = np.argmax(wrong)
         cause = f"the row is garbled: its calendar date is not that of MJD {mjd[row]:g}"
-        raise RowError(cause, int(line[row]))
+        raise InputError(cause, int(line[row]))
 
 
 def line_numbers(rows: Rows) -> Array:

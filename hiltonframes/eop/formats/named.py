@@ -1,30 +1,28 @@
 """Tables whose columns have names, whether they came as delimited text, XML, JSON or ECSV."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from hiltonframes.eop.errors import EOPWarning, RowError, warn_caller
 from hiltonframes.eop.records import FINAL, FIRST_POLE_OFFSET_MJD, PREDICTED, RAPID, Records
-from hiltonframes.models.constants import ARCSEC, DAY, J2000_MJD, MAS
-from hiltonframes.numerics.dual import Array, Plain
-from hiltonframes.text.errors import TextError, quoted
-from hiltonframes.text.numbers import decimal_mark, is_blank, numbers
-from hiltonframes.text.times import calendar_mjds
+from hiltonframes.exceptions import EOPWarning, InputError, quoted, warn_caller
+from hiltonframes.models.constants import ARCSEC, MAS
+from hiltonframes.numerics.dual import Array
+from hiltonframes.text.columns import Chunk
+from hiltonframes.text.numbers import is_blank, numbers
 
 from .columns import (
     TT_MINUS_TAI,
     Columns,
     are_from_1980,
     gather,
-    tai_to_utc,
     typical_size,
     with_bulletin_b,
 )
+from .dates import garbled, mjds_of, time_columns_of
 from .headings import Heading
-from .layout import check_calendar
 from .subdaily import without_subdaily_terms
 
 _STATUSES = {
@@ -33,22 +31,13 @@ _STATUSES = {
     **dict.fromkeys(("prediction", "predicted", "p", "extrapolated", "outside"), PREDICTED),
 }
 _UT1 = ("ut1", "utc_ut1", "ut1_tai", "tai_ut1", "tt_ut1")
-# How far each is ahead of TAI, in seconds. TDB stays within 2 ms of TT.
-_SCALES = {"tai": 0.0, "tt": TT_MINUS_TAI, "tdb": TT_MINUS_TAI, "gps": -19.0}
-_SCALE = re.compile(r"(?<![a-z])(tai|tt|tdb|gps|tcg|tcb|ut1)t?(?![a-z])", re.IGNORECASE)
-_LEAP_SECOND = re.compile(r"59:60")
-_IN_A_DAY = {"hour": 24, "minute": 1440, "second": DAY}
-_JD_OF_MJD_ZERO = 2_400_000.5
 
 
 def missing_from(headings: Sequence[Heading]) -> list[str]:
     """Return what a table with these columns lacks."""
     names = {heading.name.removesuffix("_b") for heading in headings}
-    dated = names & {"mjd", "jd", "date", "time"} or (
-        "year" in names and ("doy" in names or names >= {"month", "day"})
-    )
     needs = {
-        "MJD or date": dated,
+        "MJD or date": time_columns_of(headings),
         "x_pole or X": "x" in names,
         "y_pole or Y": "y" in names,
         "UT1-UTC": names & set(_UT1),
@@ -60,16 +49,16 @@ def check_headings(headings: Sequence[Heading], line: int | None, meta: Mapping[
     """Refuse a header that lacks a column, or has two for one quantity."""
     missing = missing_from(headings)
     if missing == ["MJD or date"] and "time" in meta:
-        raise RowError("the table is of a single time, and interpolation needs two rows", line)
+        raise InputError("the table is of a single time, and interpolation needs two rows", line)
     if missing:
         cause = f"the header has no column {', and none '.join(missing)}"
         if "UT1-UTC" in missing and any(heading.name == "ut1r" for heading in headings):
             cause += ": UT1R lacks the zonal tides, and cannot stand for UT1"
-        raise RowError(cause, line)
+        raise InputError(cause, line)
     for heading in headings:
-        alike = [quoted(other.text) for other in headings if other.name == heading.name]
+        alike = [quoted(other.field.name) for other in headings if other.name == heading.name]
         if heading.quantity and len(alike) > 1:
-            raise RowError(f"the columns {' and '.join(alike[:2])} name one quantity", line)
+            raise InputError(f"the columns {' and '.join(alike[:2])} name one quantity", line)
 
 
 @dataclass
@@ -77,8 +66,7 @@ class NamedTable:
     """Columns of text under their headings."""
 
     headings: Sequence[Heading]
-    cells: Sequence[Sequence[str]]
-    line: Array
+    chunk: Chunk
     header_line: int | None = None
     #: What the file says of itself, such as the ``eop_option`` that it was made from.
     meta: Mapping[str, str] = field(default_factory=dict)
@@ -86,7 +74,7 @@ class NamedTable:
     def records(self) -> Records:
         """Return the rows. Units that are not stated are told from the sizes of the values."""
         check_headings(self.headings, self.header_line, self.meta)
-        mjd = self._mjd()
+        mjd = mjds_of(self.headings, self.chunk, self.meta, self.header_line)
         columns = self._in_si(mjd)
         status = self._status(columns)
         dated_only = np.isnan([*columns.values()]).all(axis=0)
@@ -109,104 +97,19 @@ class NamedTable:
         for name in {"x", "y", *_UT1} & columns.keys():
             kept &= ~(np.isnan(columns[name]) & np.array(list(map(bool, self._text(name))), bool))
         columns = {name: column[kept] for name, column in columns.items()}
-        records = gather(self.line[kept], mjd[kept], status[kept], columns)
+        records = gather(np.array(self.chunk.lines, int)[kept], mjd[kept], status[kept], columns)
         return without_subdaily_terms(records, self.meta, bool(self._find("has_offsets")))
 
     def _find(self, name: str) -> list[int]:
         return [index for index, heading in enumerate(self.headings) if heading.name == name]
 
-    def _text(self, name: str) -> Sequence[str]:
+    def _text(self, name: str) -> Any:
         found = self._find(name)
-        return self.cells[found[0]] if found else [""] * len(self.line)
+        return self.chunk.columns[found[0]] if found else [""] * len(self.chunk.lines)
 
-    def _numbers(self, index: int, decimal: str | None = None) -> Array:
-        try:
-            return numbers(self.cells[index], decimal=decimal)
-        except TextError as error:
-            raise self._garbled(error, index) from None
-
-    def _garbled(self, error: TextError, index: int) -> RowError:
-        cause = f"the row is garbled in column {quoted(self.headings[index].text)}: {error}"
-        return RowError(cause, int(self.line[error.index or 0]))
-
-    def _mjd(self) -> Array:
-        """Return the MJDs of UTC, checked against the calendar if the table has both."""
-        index = next(
-            found[0] for name in ("mjd", "jd", "year", "date", "time")
-            if (found := self._find(name)) and (name != "year" or self._parts() is not None)
-        )  # fmt: skip
-        heading, cells = self.headings[index], self.cells[index]
-        first = next((cell for cell in cells if not is_blank(cell)), "")
-        if heading.name in ("mjd", "jd") or re.fullmatch(r"(\d{5}|\d{7})([.,]\d*)?", first):
-            # A spreadsheet may part the thousands, as in 58,849.
-            grouped = re.fullmatch(r"\d\d?[.,]\d{3}", first)
-            mjd = self._numbers(index, decimal_mark(self._text("x")) if grouped else None)
-            if heading.name not in ("mjd", "jd") and (mjd < J2000_MJD).any():
-                cause = (
-                    f"the numbers in column {quoted(heading.text)} may be MJDs or a spreadsheet's "
-                    "own count of days: name the column MJD, or write dates such as 2024-01-31"
-                )
-                raise RowError(cause, self.header_line)
-            mjd = mjd - _JD_OF_MJD_ZERO * (typical_size(mjd) > 1e6)
-            self._check_calendar(mjd)
-        else:
-            mjd = self._calendar(index)
-        if not np.any(mjd % 1 > 0):
-            mjd = mjd + self._time_of_day(index)
-        hints = f"{heading.unit} {first} {self.meta.get('scale', '')}"
-        scale = _SCALE.search(hints)
-        if scale is None:
-            return mjd
-        if scale[1].lower() not in _SCALES:
-            cause = f"the dates are in {scale[1].upper()}: give them in UTC, TAI, TT or GPS time"
-            raise RowError(cause, self.header_line)
-        return tai_to_utc(mjd - _SCALES[scale[1].lower()] / DAY)
-
-    def _time_of_day(self, of_days: int) -> Plain:
-        """Return what other columns add to a column of whole days."""
-        clock = self._text("time")
-        if self.headings[of_days].name in ("mjd", "jd") and any(":" in cell[:3] for cell in clock):
-            try:
-                return np.nan_to_num(
-                    calendar_mjds([cell and f"1858-11-17 {cell}" for cell in clock])
-                )
-            except TextError as error:
-                raise self._garbled(error, self._find("time")[0]) from None
-        found = ((self._find(name), count) for name, count in _IN_A_DAY.items())
-        return sum((np.nan_to_num(self._numbers(n[0])) / count for n, count in found if n), 0.0)
-
-    def _parts(self) -> list[Array] | None:
-        """Return the year, the month and the day, or the year and its day."""
-        for names in (("year", "month", "day"), ("year", "doy")):
-            if all(map(self._find, names)):
-                return [self._numbers(self._find(name)[0]) for name in names]
-        return None
-
-    def _calendar(self, index: int) -> Array:
-        cells, name = self.cells[index], self.headings[index].name
-        if name == "year":
-            year, *rest = self._parts() or []
-            year = np.where(year < 100, year + np.where(year < 62, 2000, 1900), year)
-            form = "{:.0f}-{:02g}-{:02g}" if len(rest) == 2 else "{:.0f}-{:03g}"
-            rows = zip(year, *rest, strict=True)
-            cells = ["" if np.isnan(row).all() else form.format(*row) for row in rows]
-        if name != "time" and any(":" in cell[:3] for cell in self._text("time")):
-            cells = [f"{day} {clock}" for day, clock in zip(cells, self._text("time"), strict=True)]
-        try:
-            mjd = calendar_mjds(cells)
-        except TextError as error:
-            raise self._garbled(error, index) from None
-        # A leap second has no MJD of its own. The second before it has the same UT1 − UTC.
-        return np.where([bool(_LEAP_SECOND.search(cell)) for cell in cells], mjd - 1 / DAY, mjd)
-
-    def _check_calendar(self, mjd: Array) -> None:
-        parts = self._parts()
-        if parts is None or len(parts) != 3:
-            dates = [re.match(r"(\d{4})-(\d\d)-(\d\d)", cell) for cell in self._text("date")]
-            fields = [date.groups() if date else [np.nan] * 3 for date in dates]
-            parts = list(np.array(fields, dtype=float).reshape(-1, 3).T)
-        both = ~np.isnan([mjd, *parts]).any(axis=0)
-        check_calendar(self.line[both], mjd[both], *(part[both] for part in parts))
+    def _numbers(self, index: int) -> Array:
+        with garbled(self.headings[index].field.name, self.chunk):
+            return numbers(self.chunk.columns[index])
 
     def _in_si(self, mjd: Array) -> Columns:
         used = {h.name: index for index, h in enumerate(self.headings) if h.quantity}
@@ -217,7 +120,7 @@ class NamedTable:
         # One of a pair may state the unit of both, and a value that of its error.
         for one, other in (("x", "y"), ("dx", "dy"), ("dpsi", "deps")):
             if len(present := used.keys() & {one, other}) == 1:
-                alone = quoted(self.headings[used[present.pop()]].text)
+                alone = quoted(self.headings[used[present.pop()]].field.name)
                 warn_caller(EOPWarning(f"The column {alone} lacks its pair, and is left out."))
             shared = stated_units.get(one, stated_units.get(other, units[one]))
             units[one] = units[other] = shared
@@ -234,17 +137,18 @@ class NamedTable:
         starts = {index - 1 for name in ("x", "ut1") for index in self._find(name)}
         typed = sorted(starts) if len(starts) == 2 and starts <= set(typed) else typed
         # finals2000A calls Bulletin A's observed values final too.
-        status = np.full(len(self.line), RAPID if "ut1_b" in columns else FINAL)
+        status = np.full(len(self.chunk.lines), RAPID if "ut1_b" in columns else FINAL)
         for index in typed:
-            is_type = "type" in self.headings[index].text.lower()
-            if not is_type and not _STATUSES.keys() & {word.lower() for word in self.cells[index]}:
+            words = self.chunk.columns[index]
+            is_type = "type" in self.headings[index].field.name.lower()
+            if not is_type and not _STATUSES.keys() & {word.lower() for word in words}:
                 continue  # A status or a flag of the user's own.
-            for row, word in enumerate(self.cells[index]):
+            for row, word in enumerate(words):
                 if word.lower() in _STATUSES:
                     status[row] = max(status[row], _STATUSES[word.lower()])
                 elif not is_blank(word):
                     cause = f"the row is garbled: {quoted(word)} is not a type of data"
-                    raise RowError(cause, int(self.line[row]))
+                    raise InputError(cause, self.chunk.lines[row])
         return np.where(np.isnan(columns.get("ut1_b", np.nan)), status, FINAL)
 
 

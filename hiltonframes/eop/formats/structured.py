@@ -3,18 +3,17 @@
 import json
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from astropy.table import Table
 from astropy.time import Time
 
-from hiltonframes.eop.errors import RowError
 from hiltonframes.eop.records import Records
+from hiltonframes.exceptions import InputError
+from hiltonframes.text.columns import Chunk, Field, row_numbers
 
 from .headings import Heading, read_headings
-from .layout import MARKUP, MOST_ROWS, check_width, line_numbers, numbered_rows
+from .layout import MARKUP, MOST_ROWS, check_width, numbered_rows
 from .named import NamedTable
 
 # In characters. The header is YAML, which is slow to read.
@@ -26,26 +25,28 @@ def read_json(text: str) -> Records | None:
     if not MARKUP.match(text):
         return None
     if text.count(",") > 30 * MOST_ROWS:
-        raise RowError(f"the JSON has more than {30 * MOST_ROWS:,} values")
+        raise InputError(f"the JSON has more than {30 * MOST_ROWS:,} values")
     try:
         content = json.loads(text, parse_float=str, parse_int=str)
     except json.JSONDecodeError as error:
-        raise RowError(f"the JSON is cut or garbled: {error.msg}", error.lineno) from None
+        raise InputError(f"the JSON is cut or garbled: {error.msg}", error.lineno) from None
     except RecursionError:
-        raise RowError("the JSON is nested too deeply") from None
+        raise InputError("the JSON is nested too deeply") from None
     meta = content if isinstance(content, dict) else {"rows": content}
     rows, units = meta.get("rows"), meta.get("units")
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         if "EOP" in meta:
-            raise RowError("this is the IERS's JSON, which is not read: use its CSV or XML")
-        raise RowError('this is JSON, but not a list of rows, alone or under the key "rows"')
+            raise InputError("this is the IERS's JSON, which is not read: use its CSV or XML")
+        raise InputError('this is JSON, but not a list of rows, alone or under the key "rows"')
     if len(rows) > MOST_ROWS:
-        raise RowError(f"the JSON has more than {MOST_ROWS} rows")
+        raise InputError(f"the JSON has more than {MOST_ROWS} rows")
     names = list(dict.fromkeys(name for row in rows for name in row))
     check_width(len(names), -1)
     headings = _headings(names, units if isinstance(units, dict) else {})
-    cells = [[_cell(row.get(h.text)) for row in rows] if h.name else [] for h in headings]
-    return NamedTable(headings, cells, -1 - np.arange(len(rows)), None, _texts(meta)).records()
+    chunk = Chunk(
+        [[_cell(row.get(name)) for row in rows] for name in names], row_numbers(len(rows))
+    )
+    return NamedTable(headings, chunk, None, _texts(meta)).records()
 
 
 def read_ecsv(lines: Sequence[str]) -> Records | None:
@@ -55,7 +56,7 @@ def read_ecsv(lines: Sequence[str]) -> Records | None:
     header = "".join(line for line in lines if line.startswith("#"))
     # YAML's merge keys can make a short header take any time to read.
     if len(header) > _LONGEST_ECSV_HEADER or "<<" in header or "!!merge" in header:
-        raise RowError(
+        raise InputError(
             f"the ECSV header has merge keys, or over {_LONGEST_ECSV_HEADER:,} characters"
         )
     rows = numbered_rows(lines, 0)
@@ -74,15 +75,15 @@ def read_ecsv(lines: Sequence[str]) -> Records | None:
                 cells.append([_cell(value) for value in values.tolist()])
     except Exception as error:  # astropy and YAML raise errors of many kinds.
         cause = " ".join(str(error).split())[:200]
-        raise RowError(f"the ECSV is cut or garbled: {cause}") from None
+        raise InputError(f"the ECSV is cut or garbled: {cause}") from None
     headings = _headings(table.colnames, units)
-    where = line_numbers(rows[1:]) if len(rows) == len(table) + 1 else -1 - np.arange(len(table))
-    return NamedTable(headings, cells, where, None, _texts(table.meta)).records()
+    where = [n for n, _ in rows[1:]] if len(rows) == len(table) + 1 else row_numbers(len(table))
+    return NamedTable(headings, Chunk(cells, where), None, _texts(table.meta)).records()
 
 
 def _headings(names: list[str], units: Mapping[str, Any]) -> list[Heading]:
     stated = _texts(units)
-    return [replace(h, unit=stated.get(h.text) or h.unit) for h in read_headings(names)]
+    return read_headings([Field(name, stated.get(name, "")) for name in names])
 
 
 def _texts(mapping: Mapping[str, Any]) -> dict[str, str]:

@@ -6,12 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from hiltonframes.eop import notation
-from hiltonframes.eop.errors import RowError
 from hiltonframes.eop.records import Records
+from hiltonframes.exceptions import InputError, quoted
 from hiltonframes.models.constants import DAY
 from hiltonframes.models.subdaily import subdaily_terms
 from hiltonframes.numerics.dual import Dual, rate_of, value_of
-from hiltonframes.text.errors import quoted
 
 _TIDES: dict[str, bool | str] = {"true": True, "false": False, "desai-sibois": "desai-sibois"}
 _HOW_TO_SAY = (
@@ -29,7 +28,7 @@ def without_subdaily_terms(records: Records, meta: Mapping[str, str], is_ours: b
     terms = _terms(meta.get("eop_option", ""))
     if terms is None:
         if is_ours:
-            raise RowError(
+            raise InputError(
                 f"the table does not say whether its rows hold the tides and the libration: "
                 f"{_HOW_TO_SAY}"
             )
@@ -62,4 +61,4 @@ def _terms(eop: str) -> tuple[bool | str, bool] | None:
         )
         return _TIDES[tides], bool(_TIDES[libration])
     except (KeyError, ValueError):
-        raise RowError(f"the eop_option above the table, {quoted(eop)}, cannot be read") from None
+        raise InputError(f"the eop_option above the table, {quoted(eop)}, cannot be read") from None

@@ -13,19 +13,23 @@ from typing import Any
 import astropy.coordinates as ac
 import numpy as np
 from astropy.coordinates import BaseCoordinateFrame, ConvertError
-from astropy.utils.exceptions import AstropyUserWarning
 
-from hiltonframes.eop.errors import warn_caller
+from hiltonframes.exceptions import argument, warn_caller
 from hiltonframes.frames.arguments import as_frame
 from hiltonframes.frames.celestial import (
-    CIRS,
     EME2000,
     TEME,
-    J2000Dynamical,
     MeanOfDate,
     TrueOfDate,
 )
 from hiltonframes.frames.centres import known_centre
+from hiltonframes.frames.facts import (
+    CCSDS_NAMES,
+    facts_of,
+    frame_with,
+    is_barycentric,
+    twin_of,
+)
 from hiltonframes.frames.geometric import Geometric, as_geometric
 from hiltonframes.frames.names import NamedFrame, read_name
 from hiltonframes.frames.terrestrial import ITRS, TIRS
@@ -34,10 +38,6 @@ from hiltonframes.models.centres import SOLAR_SYSTEM_BARYCENTRE
 from .clocks import read_epochs, write_epoch
 
 Keys = Mapping[str, str]
-_NAMES = {
-    ac.GCRS: "GCRF", EME2000: "EME2000", MeanOfDate: "MOD", TrueOfDate: "TOD", TEME: "TEME",
-    CIRS: "CIRS", TIRS: "TIRS", ITRS: "ITRF2020", Geometric: "ECLIPJ2000",
-}  # fmt: skip
 # Around another body, a bare TOD could mean that body's own equator.
 _NAMES_ELSEWHERE = {
     ac.GCRS: "ICRF", MeanOfDate: "MOE_EARTH", TrueOfDate: "TOE_EARTH", TEME: "TEMEOFEPOCH"
@@ -48,9 +48,6 @@ _SYNONYMS = (
     "ICRF", "GRC", "TDR", "GTOD", "EFG", "FIXED_EARTH", "MOD_EARTH", "MOE_EARTH", "TOD_EARTH",
     "TOE_EARTH", "TEMEOFDATE", "TEMEOFEPOCH",
 )  # fmt: skip
-#: A message names the frame, not a program's version of it.
-OURS_FOR_ASTROPYS = {ac.TEME: TEME, ac.ITRS: ITRS, ac.CIRS: CIRS}
-_BARYCENTRIC = {ac.ICRS: ac.GCRS, J2000Dynamical: EME2000}
 _FIXED_AXES = (ac.GCRS, EME2000, Geometric)
 # The Earth-centred frame for each of the ``ref_axes`` that a message can name.
 _OF_AXES = {
@@ -61,7 +58,6 @@ _OF_AXES = {
 _SHARED = ("pn_model", "eop")
 #: The attributes that no key of a message can hold.
 RECORDED = (*_SHARED, "frame_bias")
-_OPTION = "with --from, or with frame= in Python"
 
 
 class AroundAnotherCenter(BaseCoordinateFrame):  # type: ignore[misc]
@@ -97,20 +93,18 @@ def check(metadata: Keys, attributes: Keys) -> None:
     """Raise if a segment's frame is ambiguous, or is Earth-centred and not known."""
     name = metadata.get("REF_FRAME")
     if name is None:
-        raise ValueError(f"REF_FRAME is missing: name the frame {_OPTION}")
+        raise ValueError(f"REF_FRAME is missing: name the frame with {argument('frame')}")
     if name.upper() in ("J2000", "J2000.0", "J2K"):
         raise ValueError(
-            f"REF_FRAME = {name} is ambiguous. Say which it means {_OPTION}: ICRF, as SPICE and "
-            "JPL have it, or EME2000, as STK and Orekit do. They are 23 mas apart, which is up to "
-            "0.8 m in a low orbit"
+            f"REF_FRAME = {name} is ambiguous. Say which it means with {argument('frame')}: ICRF, "
+            "as SPICE and JPL have it, or EME2000, as STK and Orekit do. They are 23 mas apart, "
+            "which is up to 0.8 m in a low orbit"
         )
     if is_earth(metadata["CENTER_NAME"]):
         frame = _stated(metadata, attributes)
         epoch = metadata.get("REF_FRAME_EPOCH")
         if epoch and not (_is_inertial(frame) or isinstance(frame, ITRS)):
-            warn_caller(
-                AstropyUserWarning(f"REF_FRAME_EPOCH is ignored: {name} has the axes of each date.")
-            )
+            warn_caller(f"REF_FRAME_EPOCH is ignored: {name} has the axes of each date.")
 
 
 def turnable_frame(metadata: Keys, attributes: Keys) -> BaseCoordinateFrame:
@@ -134,9 +128,10 @@ def frame_at_center(metadata: Keys, attributes: Keys) -> BaseCoordinateFrame:
         return _stated(metadata, attributes)
     with contextlib.suppress(ValueError):
         frame = _stated(metadata, attributes)
-        for barycentric, geocentric in _BARYCENTRIC.items():
-            if centre == SOLAR_SYSTEM_BARYCENTRE and type(frame) is geocentric:
-                return barycentric(**_set(frame, ["frame_bias"]))
+        if centre == SOLAR_SYSTEM_BARYCENTRE and (
+            kind := frame_with(facts_of(frame).ref_axes, centre)
+        ):
+            return kind(**_set(frame, ["frame_bias"]))
         if centre is not None and (geometric := as_geometric(frame, centre)) is not None:
             return geometric
     return AroundAnotherCenter(
@@ -164,10 +159,10 @@ def target_frame(frame: Any, center: str) -> BaseCoordinateFrame:
     if isinstance(frame, str):
         frame = ac.GCRS if frame.strip().upper().startswith("ICRF") else frame
     given = as_frame(frame)
-    if is_earth(center) and type(given) in _BARYCENTRIC:
+    if is_earth(center) and is_barycentric(given) and (ccsds := _name_of(type(given))):
         raise ConvertError(
             f"A message keeps its centre, the Earth, but {given.name} is barycentric. "
-            f"{_NAMES[_BARYCENTRIC[type(given)]]} has the same axes at the Earth."
+            f"{ccsds} has the same axes at the Earth."
         )
     target = _geocentric(given)
     if not (is_earth(center) or _is_inertial(target)):
@@ -209,7 +204,7 @@ def shared(
 def described(frame: BaseCoordinateFrame, metadata: Keys) -> tuple[dict[str, str], dict[str, str]]:
     """Return the metadata that name a frame, and its attributes that have no key."""
     keys = {key: value for key, value in metadata.items() if key != "REF_FRAME_EPOCH"}
-    name = _NAMES[type(frame)]
+    name = _name_of(type(frame))
     if not is_earth(keys["CENTER_NAME"]) and _is_inertial(frame):
         name = _NAMES_ELSEWHERE.get(type(frame), name)
     if realisation := getattr(frame, "itrf", None):
@@ -239,10 +234,19 @@ def meaning_of(name: str) -> NamedFrame:
         raise ValueError(str(error).partition(" Known names")[0]) from None
     if meaning.frame is Geometric:
         return _OF_AXES[meaning.attributes.get("ref_axes", "ICRF")]
-    kind = OURS_FOR_ASTROPYS.get(meaning.frame) or _BARYCENTRIC.get(meaning.frame, meaning.frame)
-    if kind not in _NAMES:
+    if not _name_of(kind := _in_messages(meaning.frame)):
         raise ValueError(f"A message cannot be in the frame {name}.")
     return NamedFrame(kind, meaning.attributes, meaning.axes_of)
+
+
+def _in_messages(kind: type[BaseCoordinateFrame]) -> type[BaseCoordinateFrame]:
+    """Return our class with the same axes at the Earth: a message names no program's version."""
+    at_earth = frame_with(facts_of(kind).ref_axes, "earth") if is_barycentric(kind) else None
+    return at_earth or twin_of(kind)
+
+
+def _name_of(kind: type[BaseCoordinateFrame]) -> str:
+    return facts_of(_in_messages(kind)).ccsds or ""
 
 
 def _stated(metadata: Keys, attributes: Keys) -> BaseCoordinateFrame:
@@ -250,7 +254,7 @@ def _stated(metadata: Keys, attributes: Keys) -> BaseCoordinateFrame:
     try:
         meaning = meaning_of(name)
     except ValueError as error:
-        raise ValueError(f"REF_FRAME: {error} Name the frame {_OPTION}") from None
+        raise ValueError(f"REF_FRAME: {error} Name the frame with {argument('frame')}") from None
     frame = _from_meaning(meaning, name, metadata)
     own = {key: value for key, value in attributes.items() if key in frame.frame_attributes}
     return frame.replicate_without_data(**own)
@@ -283,11 +287,10 @@ def _geocentric(frame: BaseCoordinateFrame) -> BaseCoordinateFrame:
         meaning = _OF_AXES[frame.ref_frame]
         bias = _set(frame, ["frame_bias"]) if meaning.frame is EME2000 else {}
         return meaning.frame(**meaning.attributes, **bias)
-    kind = OURS_FOR_ASTROPYS.get(type(frame)) or _BARYCENTRIC.get(type(frame), type(frame))
-    if kind not in _NAMES:
+    if not _name_of(kind := _in_messages(type(frame))):
         raise ConvertError(
             f"A message cannot be in the frame {frame.name}: its frames are ICRF, "
-            f"{', '.join(_NAMES.values())} and the other realisations of the ITRF."
+            f"{', '.join(CCSDS_NAMES)} and the other realisations of the ITRF."
         )
     location = getattr(frame, "location", None)
     offsets = [] if location is None else list(location.geocentric)
@@ -330,5 +333,5 @@ def _not_around(center: str, name: str) -> ConvertError:
         f"The message is centred on {center[:40]}, so {name[:40]} cannot be used. Around a centre "
         "other than the Earth, only inertial axes can be turned: ICRF, EME2000, ECLIPJ2000, and "
         "MOE_EARTH, TOE_EARTH or TEMEOFEPOCH with the epoch of the axes. For a target that moves "
-        "with the Earth, change the centre too: with --to-center, or with center= in Python."
+        f"with the Earth, change the centre too, with {argument('transform_to.center')}."
     )

@@ -7,12 +7,11 @@ import astropy.units as u
 import numpy as np
 from astropy.time import Time
 
-from hiltonframes.text.errors import TextError, quoted
-from hiltonframes.text.times import times
+from hiltonframes.exceptions import InputError, argument, quoted
+from hiltonframes.text.times import TAI_MINUS_GPS, times
 
 TIME_SYSTEMS = ("UTC", "TAI", "TT", "GPS", "TDB", "TCB", "TCG", "UT1")
 _EPOCH = re.compile(r"\d{4}-(?:\d\d-\d\d|\d{3})T\d\d:\d\d:\d\d(?:\.\d{0,60})?Z?", re.ASCII)
-_TAI_MINUS_GPS = 19 * u.s
 
 
 def checked_system(name: str | None) -> str:
@@ -24,7 +23,7 @@ def checked_system(name: str | None) -> str:
     )
     raise ValueError(
         f"TIME_SYSTEM {fault}. If the epochs are dates in one of {', '.join(TIME_SYSTEMS)}, name "
-        "it with --scale, or with time_system= in Python"
+        f"it with {argument('time_system')}"
     )
 
 
@@ -32,7 +31,7 @@ def read_epochs(epochs: Sequence[str], system: str) -> Time:
     """Read epochs. GPS time comes as TAI. An error has the `index` of its epoch."""
     for index, epoch in enumerate(epochs):
         if not _EPOCH.fullmatch(epoch):
-            raise TextError(
+            raise InputError(
                 f"{quoted(epoch)} is not an epoch such as 2024-01-31T12:00:00 or 2024-031T12:00:00",
                 index=index,
             )
@@ -46,5 +45,5 @@ def read_epochs(epochs: Sequence[str], system: str) -> Time:
 
 def write_epoch(time: Time, system: str) -> str:
     """Write one time in a time system, to the nanosecond."""
-    shown = time.tai - _TAI_MINUS_GPS if system == "GPS" else getattr(time, system.lower())
+    shown = time.tai - TAI_MINUS_GPS * u.s if system == "GPS" else getattr(time, system.lower())
     return str(Time(shown, precision=9).isot).rstrip("0").removesuffix(".")

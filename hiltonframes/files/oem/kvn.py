@@ -3,10 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from astropy.utils.exceptions import AstropyUserWarning
-
-from hiltonframes.eop.errors import warn_caller
-from hiltonframes.text.errors import TextError
+from hiltonframes.exceptions import InputError, warn_caller
 
 from .records import (
     COVARIANCE_KEYS,
@@ -39,15 +36,15 @@ def read(blocks: Iterable[str]) -> MessageRecord:
         reader.line += 1
         try:
             if len(line) > LONGEST:
-                raise ValueError(f"it is longer than {LONGEST} characters")
+                raise InputError(f"it is longer than {LONGEST} characters")
             if reader.line > MOST_LINES:
-                raise ValueError(f"the message has more than {MOST_LINES:,} lines")
+                raise InputError(f"the message has more than {MOST_LINES:,} lines")
             if text := line.strip():
                 reader.take(text)
         except ValueError as error:
-            raise TextError(str(error), reader.line) from None
+            raise InputError(str(error), reader.line) from None
     if reader.part in _AWAITED:
-        raise ValueError(f"it ends with no {_AWAITED[reader.part]}: was it cut short?")
+        raise InputError(f"it ends with no {_AWAITED[reader.part]}: was it cut short?")
     if reader.part == "data" and line and line == line.rstrip():
         _warn_if_cut(reader.segment, reader.line)
     return reader.message
@@ -108,14 +105,14 @@ class _Reader:
                 "covariance": "EPOCH = ...",
                 "metadata": "KEY = value, or META_STOP",
             }.get(self.part, "KEY = value, or META_START")
-            raise ValueError(f"expected {expected}, not {text[:40]!r}")
+            raise InputError(f"expected {expected}, not {text[:40]!r}")
 
     def _state(self, words: list[str]) -> None:
         if len(words) > 1 and ":" in words[1]:  # A space in place of the T.
             words[:2] = ["T".join(words[:2])]
         numbers = read_numbers(words[1:])
         if len(numbers) not in (6, 9):
-            raise ValueError(
+            raise InputError(
                 f"an epoch takes six or nine numbers, with spaces between, not {len(numbers)}"
             )
         segment = self.segment
@@ -134,7 +131,7 @@ class _Reader:
         follows, starts = _MARKERS[marker]
         if self.part not in follows:
             missing = f": {_AWAITED[self.part]} is missing" if self.part in _AWAITED else ""
-            raise ValueError(f"{marker} does not belong here{missing}")
+            raise InputError(f"{marker} does not belong here{missing}")
         if marker == "META_START":
             self.message.new_segment(self.line)
         elif marker == "COVARIANCE_STOP":
@@ -145,7 +142,7 @@ class _Reader:
 
     def _key(self, key: str, value: str) -> None:
         if key == VERSION and VERSION in self.message.header.keys:
-            raise ValueError("a second message starts here: put each in a file of its own")
+            raise InputError("a second message starts here: put each in a file of its own")
         if self.part == "header":
             self.message.header.add(key, value)
         elif self.part == "metadata":
@@ -158,7 +155,7 @@ class _Reader:
             covariances[-1].add(key, value)
         else:
             start = "COVARIANCE_START" if key in COVARIANCE_KEYS else "META_START"
-            raise ValueError(f"{key[:40]!r} does not belong here: is {start} missing?")
+            raise InputError(f"{key[:40]!r} does not belong here: is {start} missing?")
 
 
 def _lines(blocks: Iterable[str]) -> Iterator[str]:
@@ -177,7 +174,7 @@ def _warn_if_cut(segment: SegmentRecord, line: int) -> None:
     stop = segment.metadata.keys.get("STOP_TIME", "")
     if segment.lines[-1:] == [line] and segment.epochs[-1][:17] < stop[:17]:
         cause = f"the message stops within line {line}, before its STOP_TIME: was it cut short?"
-        warn_caller(AstropyUserWarning(cause))
+        warn_caller(cause)
 
 
 def _keys(section: Section) -> list[str]:

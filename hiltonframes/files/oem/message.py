@@ -1,7 +1,5 @@
 """`OrbitMessage` and its segments."""
 
-import contextlib
-import gzip
 import itertools
 import os
 from collections.abc import Iterator
@@ -20,7 +18,7 @@ from hiltonframes.frames.geometric import Geometric
 from hiltonframes.numerics.dual import Array
 from hiltonframes.text.summaries import counted
 
-from . import axes, kvn, remarks, turning, xml
+from . import axes, kvn, remarks, transform_states, xml
 from .clocks import read_epochs
 from .records import (
     COVARIANCE_KEYS,
@@ -91,7 +89,7 @@ class OrbitSegment:
         Where that lacks the centre or the axes, the states cannot be transformed.
         """
         frame = axes.frame_at_center(self.metadata, self.attributes)
-        data = turning.representation(self.positions, self.velocities)
+        data = transform_states.representation(self.positions, self.velocities)
         kinds = {"representation_type": "cartesian", "differential_type": "cartesian"}
         if "obstime" in frame.frame_attributes:
             return SkyCoord(frame.realize_frame(data, obstime=self.times), **kinds)
@@ -199,10 +197,7 @@ class OrbitMessage:
         if form.lower() not in WRITERS:
             raise ValueError(f'form must be "kvn" or "xml", not {form!r}')
         lines = WRITERS[form.lower()](_record(self))
-        with contextlib.ExitStack() as stack:
-            file: Any = stack.enter_context(writing(path, overwrite=overwrite))
-            if name.endswith(".gz"):
-                file = stack.enter_context(gzip.GzipFile("", "wb", 6, file))
+        with writing(path, overwrite=overwrite) as file:
             while some := list(itertools.islice(lines, _LINES_AT_ONCE)):
                 file.write("\n".join([*some, ""]).encode())
 
@@ -232,10 +227,13 @@ def transformed(segment: OrbitSegment, frame: Any, name: str | None = None) -> O
         axes.turnable_frame(segment.metadata, segment.attributes), axes.target_frame(frame, center)
     )
     r, v, a = segment.positions, segment.velocities, segment.accelerations
-    positions, velocities = turning.turn_states(source, target, segment.times, r, v)
+    positions, velocities = transform_states.turn_states(source, target, segment.times, r, v)
     if a is not None:
         plain = r.to_value(u.km), v.to_value(u.km / u.s), a.to_value(u.km / u.s**2)
-        a = turning.turn_accelerations(source, target, segment.times, *plain) << u.km / u.s**2
+        a = (
+            transform_states.turn_accelerations(source, target, segment.times, *plain)
+            << u.km / u.s**2
+        )
 
     result = relabelled(segment, target, frame if isinstance(frame, str) else name)
     metadata = result.metadata
@@ -248,7 +246,7 @@ def transformed(segment: OrbitSegment, frame: Any, name: str | None = None) -> O
         epochs = [segment.covariance_epochs[row] for row in rows]
         time = read_epochs(epochs, metadata["TIME_SYSTEM"])
         ends = axes.shared(start, target)
-        covariances[rows] = turning.turn_covariances(*ends, time, covariances[rows])
+        covariances[rows] = transform_states.turn_covariances(*ends, time, covariances[rows])
         for row in rows:
             frames[row] = stated and metadata["REF_FRAME"]
     return replace(
@@ -272,9 +270,11 @@ def about(segment: OrbitSegment, centre: str | None) -> OrbitSegment:
             f"The centre cannot be changed: a covariance is in {name}, whose axes depend on the "
             "centre. Give it on inertial axes, or leave it out."
         )
-    r, v = turning.turn_states(old, new, segment.times, segment.positions, segment.velocities)
+    r, v = transform_states.turn_states(
+        old, new, segment.times, segment.positions, segment.velocities
+    )
     if (a := segment.accelerations) is not None:
-        a = a + turning.acceleration_of(old, new, segment.times)
+        a = a + transform_states.acceleration_of(old, new, segment.times)
     metadata = segment.metadata | {"CENTER_NAME": ccsds_name(centre)}
     moved = replace(segment, metadata=metadata, positions=r, velocities=v, accelerations=a)
     return relabelled(moved, GCRS())

@@ -11,12 +11,10 @@ from typing import IO, Any
 import astropy.units as u
 import numpy as np
 from astropy.time import Time
-from astropy.utils.exceptions import AstropyUserWarning
 
-from hiltonframes.eop.errors import warn_caller
+from hiltonframes.exceptions import InputError, argument, naming, note, warn_caller
 from hiltonframes.frames.centres import same_centre
-from hiltonframes.text.decoding import Decoder, unpacked
-from hiltonframes.text.errors import TextError
+from hiltonframes.text.decoding import Decoder, head_of
 
 from . import axes, kvn, remarks, xml
 from .clocks import checked_system, read_epochs
@@ -25,7 +23,6 @@ from .records import VERSION, MessageRecord, SegmentRecord
 
 #: The largest message, unpacked. It holds some six million states of KVN.
 MOST_BYTES = 10**9
-_HEAD_BYTES = 65_536
 _KIND = re.compile(
     r"^[ \t]*CCSDS_([A-Z]{3})_VERS[ \t]*=|<(?:\w+:)?(oem|opm|omm|ocm|aem|apm|acm|cdm|tdm|rdm)[\s>]",
     re.IGNORECASE | re.MULTILINE,
@@ -38,7 +35,7 @@ _VERSIONS = re.compile(r"[123](\.0)?")
 
 def is_message(file: IO[bytes]) -> bool:
     """Return whether a file that can seek holds a CCSDS navigation message."""
-    return _KIND.search(_head(file)) is not None
+    return _KIND.search(head_of(file)) is not None
 
 
 def read_oem(
@@ -95,40 +92,32 @@ def read_oem(
     for name, value in (("center", center), ("time_system", time_system)):
         if not isinstance(value, str | None):
             raise TypeError(f"{name} is a name, not {type(value).__name__}")
+    keys = {"frame": frame, "center": center, "time_system": time_system}
     if isinstance(path, str | os.PathLike):
         with Path(path).open("rb") as opened:
-            name, file = os.fspath(path), opened if opened.seekable() else _in_memory(opened)
-            record, form = read_record(file, name, encoding)
-    else:
-        name = str(getattr(path, "name", "the message"))
-        is_text = isinstance(path.read(0), str)
-        record, form = read_record(_in_memory(path), name, "utf-8" if is_text else encoding)
-    return assemble(record, form, name, frame=frame, center=center, time_system=time_system)
+            file = opened if opened.seekable() else _in_memory(opened)
+            return read_message(file, os.fspath(path), encoding, **keys)
+    name, is_text = str(getattr(path, "name", "the message")), isinstance(path.read(0), str)
+    return read_message(_in_memory(path), name, "utf-8" if is_text else encoding, **keys)
 
 
-def read_record(file: IO[bytes], name: str, encoding: str | None) -> tuple[MessageRecord, str]:
-    """Return a message as it is written, and its form, from a file that can seek."""
-    with _naming(name):
-        head = _head(file)
+def _read_record(file: IO[bytes], name: str, encoding: str | None) -> tuple[MessageRecord, str]:
+    """Return a message as it is written, and its form."""
+    with naming(name):
+        head = head_of(file)
         kind = _KIND.search(head)
         if kind is None:
             what = "it has no CCSDS_OEM_VERS" if head.strip() else "the file is empty"
-            raise ValueError(f"this is not an orbit ephemeris message: {what}")
+            raise InputError(f"this is not an orbit ephemeris message: {what}")
         if (found := (kind[1] or kind[2]).upper()) != "OEM":
-            raise ValueError(f"this is a CCSDS {found}, not an orbit ephemeris message (OEM)")
+            raise InputError(f"this is a CCSDS {found}, not an orbit ephemeris message (OEM)")
         declared = _DECLARED_CODE_PAGE.match(head)
         # Blocks end anywhere, since XML may be all on one line.
         blocks = Decoder(
             file, encoding or (declared and declared[1]), longest_line=None, most_bytes=MOST_BYTES
         )
         record = (xml if kind[2] else kvn).read(blocks)
-    if blocks.guessed_line is not None:
-        warn_caller(
-            AstropyUserWarning(
-                f"{name}, line {blocks.guessed_line}: the text is not UTF-8, and was read as "
-                "Windows-1252. If its letters are wrong, give --encoding, or encoding= in Python."
-            )
-        )
+    blocks.warn_if_guessed(name)
     return record, "xml" if kind[2] else "kvn"
 
 
@@ -137,40 +126,37 @@ def _in_memory(file: IO[bytes] | IO[str]) -> IO[bytes]:
     return io.BytesIO(content.encode("utf-8", "replace") if isinstance(content, str) else content)
 
 
-def _head(file: IO[bytes]) -> str:
-    """Return the ASCII in a file's first bytes, whatever its encoding, and go back to its start."""
-    start = next(unpacked(file), b"")[:_HEAD_BYTES]
-    file.seek(0)
-    return start.replace(b"\0", b"").replace(b"\r", b"\n").decode("ascii", "ignore")
-
-
-def assemble(
-    record: MessageRecord,
-    form: str,
+def read_message(
+    file: IO[bytes],
     name: str,
+    encoding: str | None,
     *,
-    frame: Any = None,
-    center: str | None = None,
-    time_system: str | None = None,
+    frame: Any,
+    center: str | None,
+    time_system: str | None,
 ) -> OrbitMessage:
-    """Return the message of a record, or raise if a frame or a time is not known."""
+    """Do as `read_oem` does, for a file that can seek."""
+    record, form = _read_record(file, name, encoding)
     header = record.header.keys
     replaced = {"CENTER_NAME": center, "TIME_SYSTEM": time_system}
     given = {key: value.strip().upper() for key, value in replaced.items() if value is not None}
-    with _naming(name):
+    with naming(name):
         if not _VERSIONS.fullmatch(version := header.get(VERSION, "")):
-            raise ValueError(f"{VERSION} is {version[:40]!r}, but must be 1.0, 2.0 or 3.0")
+            raise InputError(f"{VERSION} is {version[:40]!r}, but must be 1.0, 2.0 or 3.0")
         if not record.segments:
-            raise ValueError("the message has no segment")
+            raise InputError("the message has no segment")
         segments = tuple(_segment(each, given, frame) for each in record.segments)
+    for stated in {each.metadata.keys.get("TIME_SYSTEM") for each in record.segments}:
+        if stated and time_system and stated.upper() != given["TIME_SYSTEM"]:
+            note(
+                f"{name} has TIME_SYSTEM = {stated[:40]}, which is taken as {given['TIME_SYSTEM']}"
+            )
     for stated in dict.fromkeys(each.metadata.keys.get("CENTER_NAME") for each in record.segments):
         if stated and center and not same_centre(stated, center):
             warn_caller(
-                AstropyUserWarning(
-                    f"{name} has CENTER_NAME = {stated[:40]}, which is taken as "
-                    f"{given['CENTER_NAME']}. No state was moved: to change the centre, give "
-                    "--to-center, or center= to transform_to in Python."
-                )
+                f"{name} has CENTER_NAME = {stated[:40]}, which is taken as "
+                f"{given['CENTER_NAME']}. No state was moved: to change the centre, give "
+                f"{argument('transform_to.center')}."
             )
     return OrbitMessage(dict(header), segments, tuple(record.header.comments), form)
 
@@ -180,7 +166,7 @@ def _segment(record: SegmentRecord, given: dict[str, str], frame: Any) -> OrbitS
     with _at(start, "in the segment that starts here, "):
         metadata["TIME_SYSTEM"] = system = checked_system(metadata.get("TIME_SYSTEM"))
         if not metadata.get("CENTER_NAME"):
-            raise ValueError("CENTER_NAME is missing: give --center, or center= in Python")
+            raise ValueError(f"CENTER_NAME is missing: give {argument('center')}")
         if not record.rows:
             raise ValueError("there are no states")
 
@@ -188,7 +174,7 @@ def _segment(record: SegmentRecord, given: dict[str, str], frame: Any) -> OrbitS
     rows, columns = np.tril_indices(6)
     for matrix, section in zip(matrices, record.covariances, strict=True):
         if len(section.numbers) != len(rows):
-            raise TextError(
+            raise InputError(
                 f"this covariance has {len(section.numbers)} numbers, not {len(rows)}", section.line
             )
         matrix[rows, columns] = matrix[columns, rows] = section.numbers
@@ -223,8 +209,8 @@ def _segment(record: SegmentRecord, given: dict[str, str], frame: Any) -> OrbitS
 def _times(epochs: Sequence[str], lines: Sequence[int], system: str) -> Time:
     try:
         return read_epochs(epochs, system)
-    except TextError as error:
-        raise TextError(str(error), lines[error.index or 0]) from None
+    except InputError as error:
+        raise InputError(str(error), lines[error.index or 0]) from None
 
 
 @contextmanager
@@ -232,14 +218,4 @@ def _at(line: int, preface: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise TextError(f"{preface}{error}", line) from None
-
-
-@contextmanager
-def _naming(name: str) -> Iterator[None]:
-    """Put the file's name, and the line if it is known, before any error."""
-    try:
-        yield
-    except ValueError as error:
-        line = getattr(error, "line", None)
-        raise ValueError(f"{name}{'' if line is None else f', line {line}'}: {error}") from None
+        raise InputError(f"{preface}{error}", line) from None

@@ -43,7 +43,7 @@ def split_comments(
         if (
             match
             and match[1] == metadata.get("REF_FRAME")
-            and not (match[2] == "eop" and _names_a_file(match[3]))
+            and (match[2] != "eop" or _WITHOUT_A_FILE.fullmatch(match[3]))
         ):
             attributes[match[2]] = match[3]
         else:
@@ -59,9 +59,3 @@ def is_ours(comment: str) -> bool:
 def _file_of(eop: str) -> str | None:
     source = EOP.parse(eop).source
     return None if source == "astropy" else source
-
-
-def _names_a_file(eop: str) -> bool:
-    return not re.fullmatch(
-        r"iers|zero|astropy|(fixed|table)\((?!.*source).*\)", eop, re.IGNORECASE
-    )

@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from xml.parsers import expat
 
-from hiltonframes.text.errors import TextError
+from hiltonframes.exceptions import InputError
 
 from .records import (
     COVARIANCE_KEYS,
@@ -112,30 +112,30 @@ class _Reader:
         try:
             self._parser.Parse(text, last)
             if self._unfinished > _LONGEST_TAG:
-                raise ValueError(f"a tag is longer than {_LONGEST_TAG} characters")
+                raise InputError(f"a tag is longer than {_LONGEST_TAG} characters")
         except expat.ExpatError as error:
             cause = f"the XML is broken or cut short ({expat.ErrorString(error.code)})"
-            raise TextError(cause, error.lineno + self.skipped) from None
+            raise InputError(cause, error.lineno + self.skipped) from None
         except ValueError as error:
-            raise TextError(str(error), self._parser.CurrentLineNumber + self.skipped) from None
+            raise InputError(str(error), self._parser.CurrentLineNumber + self.skipped) from None
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         line, self._unfinished = self._parser.CurrentLineNumber + self.skipped, 0
         name, parent = tag.rpartition(":")[2], self._open[-1]
         if parent not in _CHILDREN:
-            raise ValueError(f"{parent} holds a value, not an element such as {name[:40]!r}")
+            raise InputError(f"{parent} holds a value, not an element such as {name[:40]!r}")
         if name not in _CHILDREN[parent]:
             raise unexpected(name, _CHILDREN[parent])
         self._refuse_loose_text()
         self._open.append(name)
         if name in _UNITS:
             if attributes.get("units", _UNITS[name]).lower() != _UNITS[name]:
-                raise ValueError(
+                raise InputError(
                     f"{name} must be in {_UNITS[name]}, not {attributes['units'][:40]}"
                 )
         elif name == "oem":
             if VERSION in self.message.header.keys:
-                raise ValueError("a second message starts here: put each in a file of its own")
+                raise InputError("a second message starts here: put each in a file of its own")
             self.message.header.add(VERSION, attributes.get("version", "").strip())
         elif name == "header":
             self._section = self.message.header
@@ -149,7 +149,7 @@ class _Reader:
     def characters(self, text: str) -> None:
         self._text += text
         if len(self._text) > LONGEST:
-            raise ValueError(f"a value is longer than {LONGEST} characters")
+            raise InputError(f"a value is longer than {LONGEST} characters")
 
     def end(self, _: str) -> None:
         name = self._open.pop()
@@ -172,7 +172,7 @@ class _Reader:
         parent = self._open[-1]
         if name in _UNITS:
             if name in self._numbers:
-                raise ValueError(f"{name} is given twice")
+                raise InputError(f"{name} is given twice")
             (self._numbers[name],) = read_numbers([text.strip()])
         elif name == "COMMENT":
             owner = self.segment if parent == "data" else self._section
@@ -184,16 +184,16 @@ class _Reader:
         try:
             return [self._numbers[name] for name in names]
         except KeyError as error:
-            raise ValueError(f"{error.args[0]} is missing") from None
+            raise InputError(f"{error.args[0]} is missing") from None
 
     def _refuse_loose_text(self) -> None:
         text, self._text = self._text.strip(), ""
         if text:
-            raise ValueError(f"the text {text[:40]!r} stands outside any value")
+            raise InputError(f"the text {text[:40]!r} stands outside any value")
 
 
 def _refuse_document_type(*_: object) -> None:
-    raise ValueError("a message may not have a DOCTYPE, which could define entities")
+    raise InputError("a message may not have a DOCTYPE, which could define entities")
 
 
 def _element(

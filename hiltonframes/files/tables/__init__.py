@@ -1,1 +1,1 @@
-"""Tables of positions: reading them, finding their columns, converting and saving them."""
+"""Tables of positions, in and out. `transform_table` shows the order of the work."""

@@ -1,27 +1,20 @@
 """The frame of a table's columns: what the file states, unless the user says otherwise."""
 
 import re
-import warnings
 
-from astropy.coordinates import (
-    BaseCoordinateFrame,
-    Galactic,
-)
+from astropy.coordinates import BaseCoordinateFrame, Galactic
 from astropy.time import Time
 
-from hiltonframes.frames.geometric import AXES_OF, Geometric, as_geometric
-from hiltonframes.frames.planning import centre_of
-from hiltonframes.text.errors import quoted
+from hiltonframes.exceptions import InputError, argument, quoted, warn_caller
+from hiltonframes.frames.facts import centre_of, facts_of
+from hiltonframes.frames.geometric import Geometric, as_geometric
+from hiltonframes.text.columns import Field, as_text, heading
 
-from . import names
-from .cells import as_text
-from .finding import original_columns
-from .horizons_systems import FROM_EARTH
-from .model import Field, Request, Source, TableError
-from .names import ANGLES
-from .picks import Found
-from .record import stated_frame
-from .remarks import frame_in_name
+from .column_names import ANGLES, frame_in_name
+from .find_columns import Found, original_columns
+from .record import ASTROMETRIC, stated_frame
+from .request import Request
+from .source import Source
 
 # Cells that speak against the ICRS, by their column. Older lists call the equinox an epoch.
 _NOT_ICRS = {
@@ -35,38 +28,36 @@ def frame_and_epoch(
 ) -> tuple[BaseCoordinateFrame | None, Time | None]:
     """Return the frame and the epoch of some columns. If `warn`, speak of what is in doubt."""
     frame, epoch = found.frame, found.record.epoch if found.record else None
-    first = found.picks.get("lon") or found.picks["x"]
-    label = first.field.name
+    label, give_frame = found.first.name, f"give {argument('from_frame')}"
     if frame is None:
-        frame, epoch = stated_frame(first.field, strict=request.frame is None and warn)
+        frame, epoch = stated_frame(found.first, strict=request.frame is None and warn)
     if frame is None and found.family == "ra":
-        frame = _frame_of_right_ascension(source, first.field, ask=request.frame is None and warn)
+        frame = _frame_of_right_ascension(source, found.first, ask=request.frame is None and warn)
     if found.converted and request.time is not None and "pm_lon" not in found.picks:
         _warn_of_motions_left_behind(source, label)
     unrecorded = found.converted and found.record is None
     if unrecorded and isinstance(frame, Geometric):
         if warn and (request.center is None or request.frame is None):
-            raise TableError(
-                f"it does not record the centre and the axes of column {label}: give --center, and "
-                "--from with ICRF, EME2000 or ECLIPJ2000"
+            raise InputError(
+                f"it does not record the centre and the axes of column {label}: give "
+                f"{argument('center')}, and {argument('from_frame')} with ICRF, EME2000 or "
+                "ECLIPJ2000"
             )
         frame = None
     elif unrecorded and frame is not None and frame.frame_attributes:
-        warnings.warn(
+        warn_caller(
             f"{source.name} does not record the attributes of {frame.name}. If its columns were "
             f"made with any of {', '.join(sorted(frame.frame_attributes))}, give the same options "
-            "again, and any --scale",
-            stacklevel=1,
+            f"again, and any {argument('scale')}"
         )
     if request.frame is not None:
         frame = None if frame is None else _with_frame_overruled(frame, found, request)
     elif frame is None and found.family == "l":
         frame = Galactic()
     elif frame is None and found.family == "ra" and "2000" in label and warn:
-        warnings.warn(
+        warn_caller(
             f'column {label} says only "J2000", and was taken as the ICRS. If it is in fk5 or '
-            "j2000dynamical, some 20 to 30 mas away, give --from",
-            stacklevel=1,
+            f"j2000dynamical, some 20 to 30 mas away, {give_frame}"
         )
     if frame is not None and request.center not in (None, centre_of(frame)):
         frame = _with_centre_overruled(frame, found, request)
@@ -85,20 +76,20 @@ def _with_frame_overruled(
 ) -> BaseCoordinateFrame | None:
     """Return what is left of the file's frame beside the user's, and warn if they disagree."""
     assert request.frame is not None
-    field = (found.picks.get("lon") or found.picks["x"]).field
-    twin = None if field.system in FROM_EARTH else as_geometric(stated)
+    field = found.first
+    twin = None if field.system in ASTROMETRIC else as_geometric(stated)
     if twin is not None and request.frame is Geometric:  # It names axes, and keeps the centre.
         agrees = request.axes in (None, twin.ref_frame)
         kept = twin.replicate_without_data(ref_axes=request.axes or twin.ref_frame)
     else:
         agrees = type(stated) is request.frame
         if isinstance(stated, Geometric):  # As hcrs does for the ICRF's axes about the Sun.
-            named = centre_of(request.frame()), AXES_OF.get(request.frame)
+            named = centre_of(request.frame()), facts_of(request.frame).ref_axes
             agrees = named == (centre_of(stated), stated.ref_frame)
         kept = stated if agrees else None
     if not agrees and "x" in found.picks:
         words = field.system or described(stated)
-        warnings.warn(f"--from overrules the frame that the file states: {words}", stacklevel=1)
+        warn_caller(f"{argument('from_frame')} overrules the frame that the file states: {words}")
     return kept
 
 
@@ -106,17 +97,16 @@ def _with_centre_overruled(
     stated: BaseCoordinateFrame, found: Found, request: Request
 ) -> BaseCoordinateFrame:
     """Return the frame of vectors that the user says are about another centre than the file."""
-    conflict = f"the file is centred on {centre_of(stated)}, but --center says {request.center}"
+    conflict = f"the file is centred on {centre_of(stated)}, but {argument('center')} says "
+    conflict += str(request.center)
+    advice = f"For the centre of the result, give {argument('to_center')}"
     if "x" not in found.picks:
-        warnings.warn(f"{conflict}. The file's centre was kept for its angles", stacklevel=1)
+        warn_caller(f"{conflict}. The file's centre was kept for its angles")
         return stated
     moved = as_geometric(stated, request.center)
-    if moved is None or found.picks["x"].field.system in FROM_EARTH:
-        raise TableError(f"{conflict}. For the centre of the result, give --to-center")
-    warnings.warn(
-        f"{conflict}, and was believed. For the centre of the result, give --to-center",
-        stacklevel=1,
-    )
+    if moved is None or found.picks["x"].field.system in ASTROMETRIC:
+        raise InputError(f"{conflict}. {advice}")
+    warn_caller(f"{conflict}, and was believed. {advice}")
     return moved
 
 
@@ -128,25 +118,26 @@ def _frame_of_right_ascension(
     if not isinstance(stated, str | None):
         return stated
     if ask and stated:
-        raise TableError(
-            f"column {field.name} is not plainly in the ICRS: give --from, such as TOD for an "
-            "apparent place. A heading may also state an equinox, as in RA (FK5 J2024.5)"
+        raise InputError(
+            f"column {field.name} is not plainly in the ICRS: give {argument('from_frame')}, such "
+            "as TOD for an apparent place. A heading may also state an equinox, as in "
+            "RA (FK5 J2024.5)"
         )
-    for index, other in enumerate(source.fields) if ask else ():
-        if (doubtful := _NOT_ICRS.get(names.heading(other.name).key)) is None:
+    for index, other in enumerate(source.described) if ask else ():
+        if (doubtful := _NOT_ICRS.get(heading(other.name).key)) is None:
             continue
         cells = (c for chunk in source.chunks() for c in set(as_text(chunk.columns[index])))
         if cell := next(filter(doubtful.fullmatch, cells), None):
-            raise TableError(f"column {other.name} has {quoted(cell)}: give --from, such as fk4")
+            advice = f"give {argument('from_frame')}, such as fk4"
+            raise InputError(f"column {other.name} has {quoted(cell)}: {advice}")
     return None
 
 
 def _warn_of_motions_left_behind(source: Source, label: str) -> None:
-    original = original_columns(source.fields)
+    original = original_columns(source.described)
     if original is not None and "pm_lon" in original.picks:
         lon, lat = (original.picks[role].field.name for role in ANGLES)
-        warnings.warn(
+        warn_caller(
             f"column {label} is from an earlier conversion, and has no proper motion. To move the "
-            f"stars to --time, give --columns lon={lon},lat={lat}",
-            stacklevel=1,
+            f"stars to {argument('obstime')}, give {argument('columns', lon=lon, lat=lat)}"
         )

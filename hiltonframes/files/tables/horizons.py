@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from hiltonframes.exceptions import InputError
 from hiltonframes.frames.centres import known_centre
-from hiltonframes.text.errors import TextError
+from hiltonframes.text.columns import Field
+from hiltonframes.text.header import RULE, ColumnFinder, Header
 from hiltonframes.text.numbers import number
+from hiltonframes.text.separators import split
 
-from .header import RULE, Header, Judge, cells_of
-from .horizons_systems import FromEarth, geometric_system
-from .model import Field
+from .record import system_name
 
 _SETTING = re.compile(r"([A-Z][-\w /]*?)\s*: (.*?)\s*(?:\{.*)?")
 # Horizons' axes, and the frame that has them at the barycentre.
@@ -26,24 +27,24 @@ _BARYCENTRE, _EARTH = "0", "399"
 _RANGE_IN_KM = 3000
 
 
-def horizons_header(lines: Sequence[str], judge: Judge) -> Header | None:
+def horizons_header(lines: Sequence[str], find_columns: ColumnFinder) -> Header | None:
     """Return the layout of Horizons' output, or None for another file."""
     start = next((n for n, text in enumerate(lines) if text.startswith("$$SOE")), 0)
     names = next((text for text in reversed(lines[:start]) if not RULE.fullmatch(text)), None)
     if names is None:
         return None
     if "," not in names:
-        raise TextError("this table of JPL Horizons has no commas: ask it for its CSV format")
+        raise InputError("this table of JPL Horizons has no commas: ask it for its CSV format")
     settings = {m[1]: m[2] for m in map(_SETTING.fullmatch, lines[:start]) if m}
     year = re.match(r"(A\.D\.|B\.C\.) (\d{4})", settings.get("Start time", ""))
-    fields = [Field(name) for name in cells_of(names.rstrip().removesuffix(","), ",")]
+    fields = [Field(name) for name in split(names.rstrip().removesuffix(","), ",")]
     julian = year and (year[1] == "B.C." or int(year[2]) < _GREGORIAN_YEAR)
     if julian and "JD" not in fields[0].name:
-        raise TextError("Horizons gives such dates in the Julian calendar: ask it for Julian days")
+        raise InputError("Horizons gives such dates in the Julian calendar: ask it for Julian days")
     fields = [_described(field, settings) for field in fields]
     if _centre(settings) == _EARTH:
         fields = _seen_from_earth(fields, lines[start + 1 : start + 2])
-    return Header(fields, ",", start + 1, judge(fields))
+    return Header(fields, ",", start + 1, find_columns(fields))
 
 
 def _described(field: Field, settings: dict[str, str]) -> Field:
@@ -70,10 +71,10 @@ def _system(settings: dict[str, str]) -> str:
         axes = _PLANES.get(plane, plane)
     correction = settings.get("Output type", "GEOMETRIC").partition(" ")[0]
     if axes in _AXES and correction == "GEOMETRIC" and (body := known_centre(centre)):
-        about_body = geometric_system(body, ecliptic=axes != "ICRF")
+        about_body = system_name("geometric", body, ecliptic=axes != "ICRF")
         return _AXES[axes] if centre == _BARYCENTRE else about_body
     if axes in _AXES and (centre, correction) == (_EARTH, "LT"):
-        return FromEarth(ecliptic=axes != "ICRF").system
+        return system_name("astrometric", "earth", ecliptic=axes != "ICRF")
     if (centre, axes, correction) == (_EARTH, "ICRF", "LT+S"):
         return "gcrs"
     if correction != "GEOMETRIC":  # Its light went to another observer.
@@ -83,8 +84,8 @@ def _system(settings: dict[str, str]) -> str:
 
 def _seen_from_earth(fields: list[Field], first_row: Sequence[str]) -> list[Field]:
     """Mark the astrometric places of an observer's table, and their range, which is "delta"."""
-    system, marked = FromEarth().system, []
-    cells = cells_of("".join(first_row), ",") + [""] * len(fields)
+    system, marked = system_name("astrometric", "earth", ecliptic=False), []
+    cells = split("".join(first_row), ",") + [""] * len(fields)
     for field, cell in zip(fields, cells, strict=False):
         if field.name == "delta":
             in_km = re.fullmatch(r"[\d.E+-]+", cell) and number(cell) > _RANGE_IN_KM

@@ -1,38 +1,30 @@
-"""A table understood: its columns, their units, their frame and their epoch."""
+"""What a table holds: which columns are its positions, in what units, frame and epoch."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+import astropy.coordinates as ac
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import (
-    BaseCoordinateFrame,
-    BaseRepresentation,
-    CartesianDifferential,
-    CartesianRepresentation,
-    SphericalCosLatDifferential,
-    SphericalRepresentation,
-    UnitSphericalCosLatDifferential,
-    UnitSphericalRepresentation,
-    WGS84GeodeticRepresentation,
-)
+from astropy.coordinates import BaseCoordinateFrame, BaseRepresentation
 from astropy.time import Time
 
+from hiltonframes.exceptions import InputError, argument, warn_caller
 from hiltonframes.frames.celestial import EME2000
+from hiltonframes.frames.facts import FrameClass, is_catalogue_frame, is_terrestrial
 from hiltonframes.frames.lending import set_attributes
+from hiltonframes.text.columns import Chunk
+from hiltonframes.text.time_reader import Flags
 
-from . import names
-from .clock import Flags
+from . import column_names as names
 from .column_frame import frame_and_epoch
-from .finding import find_columns, original_columns
-from .horizons_systems import FROM_EARTH, FromEarth
-from .measures import Measure, measures_of
-from .model import Chunk, Request, Source, TableError
-from .names import ANGLES, AXES, PROPER_MOTIONS, VELOCITIES
-from .picks import Found, Pick
-from .record import read_record
-from .rows import Floats, RowReader, Rows
+from .column_names import ANGLES, AXES, PROPER_MOTIONS, VELOCITIES
+from .column_units import ColumnUnit, column_units, result_units
+from .find_columns import Found, Pick, find_columns, original_columns
+from .read_rows import Floats, RowReader, Rows
+from .record import ASTROMETRIC, read_record, year_of
+from .request import Request
+from .source import Source
 
 
 @dataclass(frozen=True)
@@ -40,7 +32,7 @@ class Positions:
     """Where the positions of a table are, and what they mean."""
 
     picks: dict[str, Pick]
-    measures: dict[str, Measure]
+    units: dict[str, ColumnUnit]
     #: The frame that the file states, unless the user named one of another class.
     frame: BaseCoordinateFrame | None
     #: Of all the proper motions, where no column gives it.
@@ -51,8 +43,8 @@ class Positions:
     converted: bool
     #: Whether the frame of the columns is only assumed, or only its axes are stated.
     origin_assumed: bool
-    #: How Horizons counted them, if they are places seen from the Earth.
-    from_earth: FromEarth | None
+    #: Their system, if it is one of `ASTROMETRIC`.
+    astrometric: str | None
     #: What an earlier conversion recorded of their light.
     light: str | None
     reader: RowReader
@@ -60,21 +52,21 @@ class Positions:
     @property
     def has_ranges(self) -> bool:
         """Whether its distances are in a unit for near bodies, such as km or au."""
-        return "distance" in self.picks and bool(self.measures["distance"].unit.to(u.lyr) < 1)
+        return "distance" in self.picks and bool(self.units["distance"].unit.to(u.lyr) < 1)
 
     def without(self, *roles: str) -> "Positions":
         """Return the same, with some roles left unread."""
         picks = {role: pick for role, pick in self.picks.items() if role not in roles}
         return replace(self, picks=picks, reader=replace(self.reader, picks=picks))
 
-    def description(self, frame: type[BaseCoordinateFrame], first: Chunk) -> str:
+    def description(self, frame: FrameClass, first: Chunk) -> str:
         """Say which columns and units were taken, given the first chunk."""
         own, parts = names.components(frame), []
         for role, pick in self.picks.items():
             label = self.reader.label(role) if role == "time" else pick.field.name
             text = f"{own.get(role, role)} = {label}"
-            if role in self.measures:
-                measure = self.measures[role]
+            if role in self.units:
+                measure = self.units[role]
                 unit = "hours" if measure.unit == u.hourangle else str(measure.unit)
                 if role in ANGLES and self.reader.is_sexagesimal(role, first):
                     by_custom = role == "lon" and measure.assumed and self.reader.counts_hours
@@ -110,157 +102,152 @@ class Positions:
         return usable, length > 0
 
     def representation(
-        self, values: Mapping[str, Floats], *, with_distance: bool
+        self, values: Mapping[str, Floats], *, with_distance: bool, blank_motion: float = 0.0
     ) -> BaseRepresentation:
-        """Return rows that all have a position. A motion that is missing counts as none."""
+        """Return some rows. A motion that is missing is `blank_motion`."""
 
         def quantity(role: str) -> u.Quantity:
             own = values[role]
-            known = np.nan_to_num(own) if role.startswith(("v_", "pm_", "radial")) else own
-            return known << (u.deg if role in ANGLES else self.measures[role].unit)
+            is_motion = role.startswith(("v_", "pm_", "radial"))
+            known = np.nan_to_num(own, nan=blank_motion) if is_motion else own
+            return known << (u.deg if role in ANGLES else self.units[role].unit)
 
         if "x" in values:
             moving = "v_x" in values
-            velocity = CartesianDifferential(*map(quantity, VELOCITIES)) if moving else None
-            return CartesianRepresentation(*map(quantity, AXES), differentials=velocity, copy=False)
+            velocity = ac.CartesianDifferential(*map(quantity, VELOCITIES)) if moving else None
+            return ac.CartesianRepresentation(
+                *map(quantity, AXES), differentials=velocity, copy=False
+            )
         lon, lat = map(quantity, ANGLES)
         if "height" in values:
-            return WGS84GeodeticRepresentation(lon, lat, quantity("height")).to_cartesian()
+            return ac.WGS84GeodeticRepresentation(lon, lat, quantity("height")).to_cartesian()
         rates = [quantity(role) for role in (*PROPER_MOTIONS, "radial_velocity") if role in values]
-        kinds = {2: UnitSphericalCosLatDifferential, 3: SphericalCosLatDifferential}
+        kinds = {2: ac.UnitSphericalCosLatDifferential, 3: ac.SphericalCosLatDifferential}
         motion = kinds[len(rates)](*rates, copy=False) if rates else None
         if not with_distance:
-            return UnitSphericalRepresentation(lon, lat, differentials=motion, copy=False)
+            return ac.UnitSphericalRepresentation(lon, lat, differentials=motion, copy=False)
         if "distance" in values:
             distance = quantity("distance")
         else:
             distance = (1 / quantity("parallax").to_value(u.arcsec)) << u.pc
-        return SphericalRepresentation(lon, lat, distance, differentials=motion, copy=False)
+        return ac.SphericalRepresentation(lon, lat, distance, differentials=motion, copy=False)
 
 
-def understand(source: Source, request: Request, *, needs_frame: bool = True) -> Positions:
+def describe_table(source: Source, request: Request, *, needs_frame: bool = True) -> Positions:
     """Find the columns of a table, their units, their frame and their epoch."""
-    found = find_columns(source.fields, request, read_record(source.meta))
+    found = find_columns(source.described, request, read_record(source.meta))
     picks = dict(found.picks)
     frame, epoch = frame_and_epoch(source, found, request, warn=needs_frame)
     kind = request.frame if frame is None else type(frame)
     if needs_frame:
         _check_frame(kind, found)
 
-    moving_stars = "pm_lon" in picks and (kind is None or names.is_catalogue_frame(kind))
+    moving_stars = "pm_lon" in picks and (kind is None or is_catalogue_frame(kind))
     if "epoch" in request.columns and request.epoch is None:
         epoch = None
     if not moving_stars:
         if request.epoch is not None:
-            raise TableError("--epoch is that of stars' proper motions, and none were found")
+            raise InputError(
+                f"{argument('epoch')} is that of stars' proper motions, and none were found"
+            )
         epoch = None
     if not moving_stars or epoch is not None:
         picks.pop("epoch", None)
-    elif "epoch" not in picks and _is_from_simbad(source):
-        epoch = Time("J2000")
+    elif "epoch" not in picks:
+        epoch = year_of(found.first.default_epoch, "J")
     if "time" not in request.columns and _has_own_time(frame):
         picks.pop("time", None)
 
-    measures = measures_of(picks, request, _known_units(source, found))
+    units = column_units(picks, request, _known_units(source, found))
     counts_hours = (names.components(kind)["lon"] if kind else "ra") in names.IN_HOURS
     reading = dict(found.record.reading) if found.record else {}
     named = "time" in {*request.columns, *(found.record.columns if found.record else ())}
-    reader = RowReader(source, picks, measures, request, counts_hours, named, reading)
-    in_degrees = found.converted or names.is_from_archive(source.fields)
-    unstated = "lon" in measures and measures["lon"].assumed
+    reader = RowReader(source, picks, units, request, counts_hours, named, reading)
+    in_degrees = found.converted or found.first.default_unit == "deg"
+    unstated = "lon" in units and units["lon"].assumed
     if counts_hours and unstated and not in_degrees and reader.may_be_hours():
-        raise TableError(
-            f"column {picks['lon'].field.name} has no unit and no value above 24, so it may be in "
-            "degrees or in hours: give --unit deg or --unit hours"
-        )
-    system = (picks.get("lon") or picks["x"]).field.system
+        cause = f"column {found.first.name} has no unit and no value above 24, so it may be in"
+        advice = f"give {argument('units', 'deg')} or {argument('units', 'hours')}"
+        if not source.is_part:
+            raise InputError(f"{cause} degrees or in hours: {advice}")
+        warn_caller(f"{cause} hours. It was taken as degrees: to say which, {advice}")
+    system = found.first.system
     return Positions(
         picks,
-        measures,
+        units,
         frame,
         epoch,
         moving_stars,
         converted=_was_added(source, found),
-        origin_assumed=request.frame is None and found.frame is None and system not in FROM_EARTH,
-        from_earth=FROM_EARTH.get(system) if frame is not None else None,
+        origin_assumed=request.frame is None and found.frame is None and system not in ASTROMETRIC,
+        astrometric=system if system in ASTROMETRIC and frame is not None else None,
         light=found.record.light if found.record else None,
         reader=reader,
     )
+
+
+def with_one_time(positions: Positions, request: Request) -> Positions:
+    """Leave a column of times unread if the user gives one time for all the rows."""
+    if request.time is None or "time" not in positions.picks:
+        return positions
+    if request.columns.get("time"):
+        raise InputError(f"give either {argument('obstime')} or a column of times, not both")
+    column = positions.picks["time"].field.name
+    warn_caller(f"{argument('obstime')} was taken for every row, and column {column} was not read")
+    return positions.without("time")
 
 
 def _was_added(source: Source, found: Found) -> bool:
     """Return whether a conversion added the columns, which anyone may also name icrs_x."""
     if not found.converted or found.record is not None:
         return found.converted
-    original = original_columns(source.fields)
+    original = original_columns(source.described)
     own = [pick.columns for pick in found.picks.values()]
     return original is not None and next(iter(original.picks.values())).columns not in own
 
 
-def result_units(measures: Mapping[str, Measure]) -> dict[str, u.UnitBase]:
-    """Return the unit of each component that a conversion may add: the input's, if it has one."""
-
-    def first(*roles: str, otherwise: u.UnitBase) -> u.UnitBase:
-        return next((measures[role].unit for role in roles if role in measures), otherwise)
-
-    length = first("x", "distance", "height", otherwise=u.pc)
-    speed = first("v_x", "radial_velocity", otherwise=u.km / u.s)
-    return {
-        **dict.fromkeys(ANGLES, u.deg),
-        **dict.fromkeys(PROPER_MOTIONS, first("pm_lon", otherwise=u.deg / u.s)),
-        **dict.fromkeys((*AXES, "distance", "height"), length),
-        **dict.fromkeys((*VELOCITIES, "radial_velocity"), speed),
-    }
-
-
-def _check_frame(kind: type[BaseCoordinateFrame] | None, found: Found) -> None:
+def _check_frame(kind: FrameClass | None, found: Found) -> None:
     """Refuse a frame that is unknown, or that the columns cannot be in."""
-    picks = found.picks
-    label = (picks.get("lon") or picks["x"]).field.name
-    on_earth = kind is not None and names.is_terrestrial(kind)
+    picks, label, give_frame = found.picks, found.first.name, f"give {argument('from_frame')}"
+    on_earth = kind is not None and is_terrestrial(kind)
     if kind is None and found.family != "ra":
         examples = "hf_altaz or ITRF" if "lon" in picks else "GCRF, EME2000 or ITRF"
-        raise TableError(
-            f"the frame of column {label} is not stated: give --from, such as {examples}"
+        raise InputError(
+            f"the frame of column {label} is not stated: {give_frame}, such as {examples}"
         )
     if "height" in picks and not on_earth:
-        raise TableError("a height needs a frame that is fixed to the Earth: give --from ITRF")
+        raise InputError(
+            f"a height needs a frame that is fixed to the Earth: {give_frame}, such as ITRF"
+        )
     directions = "lon" in picks and not picks.keys() & {"distance", "height"}
     if directions and kind is EME2000 and "pm_lon" in picks:
-        raise TableError(
+        raise InputError(
             "stars with proper motions are seen from the barycentre, and EME2000 is at the "
-            "geocentre, 20″ of aberration away: give --from j2000dynamical or --from icrs"
+            f"geocentre, 20″ of aberration away: give {argument('from_frame', 'j2000dynamical')} "
+            f"or {argument('from_frame', 'icrs')}"
         )
     if directions and on_earth and not found.converted:
-        warnings.warn(
+        warn_caller(
             f"with no height or distance, column {label} was taken as a direction in the sky. "
-            "For places on the Earth, add a column of heights",
-            stacklevel=1,
+            "For places on the Earth, add a column of heights"
         )
 
 
 def _has_own_time(frame: BaseCoordinateFrame | None) -> bool:
     """Return whether a file states one time for all its rows."""
-    if frame is None or names.is_catalogue_frame(type(frame)):
+    if frame is None or is_catalogue_frame(type(frame)):
         return False
     return "obstime" in set_attributes(frame)
 
 
-def _is_from_simbad(source: Source) -> bool:
-    """Return whether this is an export of SIMBAD, whose positions are all for J2000."""
-    keys = {names.squeezed(field.name) for field in source.fields}
-    # After a cross-match, the positions may be another catalogue's.
-    return bool(keys & {"mainid", "plxvalue"}) and not keys & {"sourceid", "parallax"}
-
-
 def _known_units(source: Source, found: Found) -> dict[str, u.UnitBase]:
     """Return the units of columns that a conversion added to a CSV file, which holds none."""
-    original = original_columns(source.fields) if found.converted else None
+    original = original_columns(source.described) if found.converted else None
     if original is None:
         return {}
     try:
-        units = result_units(measures_of(original.picks, Request(), {}))
-    except TableError:
+        units = result_units(column_units(original.picks, Request(), {}))
+    except InputError:
         units = result_units({})
         return {role: units[role] for role in PROPER_MOTIONS if "x" in original.picks}
     has_length = original.picks.keys() & {"x", "distance", "parallax"}

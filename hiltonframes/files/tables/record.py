@@ -1,4 +1,7 @@
-"""The frame of a table's columns: as this package records it, and as archives state it."""
+"""How a table's metadata name a frame: in our own record of it, or as the system of a column.
+
+Saved tables hold these names, so they never change.
+"""
 
 import json
 import re
@@ -6,56 +9,44 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import astropy.coordinates as ac
 import astropy.units as u
-from astropy.coordinates import (
-    FK4,
-    FK5,
-    GCRS,
-    HCRS,
-    ICRS,
-    BarycentricMeanEcliptic,
-    BaseCoordinateFrame,
-    CartesianDifferential,
-    CartesianRepresentation,
-    CustomBarycentricEcliptic,
-    EarthLocation,
-    Galactic,
-    HeliocentricEclipticIAU76,
-    Supergalactic,
-)
+from astropy.coordinates import BaseCoordinateFrame
 from astropy.time import Time
 
+from hiltonframes.exceptions import InputError, argument, quoted
 from hiltonframes.frames.geometric import Geometric
 from hiltonframes.frames.lending import set_attributes
 from hiltonframes.frames.names import frame_from_name
-from hiltonframes.text.errors import quoted
+from hiltonframes.models.centres import NAIF_NUMBERS
+from hiltonframes.text.columns import Field
 
-from .horizons_systems import FROM_EARTH, GEOMETRIC
-from .model import Field, TableError
+
+def system_name(kind: str, centre: str, *, ecliptic: bool) -> str:
+    """Return the system of a body's states, such as "geometric from the Sun, ecliptic"."""
+    article = "the " if centre in ("earth", "sun", "moon") else ""
+    return f"{kind} from {article}{centre.title()}{', ecliptic' * ecliptic}"
+
 
 #: Of a table's metadata. It is short enough for a FITS keyword.
 KEY = "hf_frame"
-_YEAR = r"([JB]?\d{4}(?:\.\d*)?)"
-_EPOCH = re.compile(rf"\bEp(?:och)?\s*[= ]\s*{_YEAR}(?!\d|\s*-)", re.IGNORECASE)
-_EQUINOX = re.compile(rf"\bEq(?:uinox)?\s*[= ]\s*{_YEAR}", re.IGNORECASE)
-_SYSTEM = re.compile(r"\((ICRS|FK4|FK5)\b|\b(ICRS)\b")
-# SIMBAD's headings end in (ICRS,J2000/2000): the system, the epoch and the equinox.
-_SIMBAD = re.compile(rf"\((\w+),\s*{_YEAR}/(\d{{4}})\)")
-_SYSTEMS = {
-    "icrs": ICRS,
-    "gcrs": GCRS,
-    "hcrs": HCRS,
-    "custombarycentricecliptic": CustomBarycentricEcliptic,
-    **dict.fromkeys((system.lower() for system in FROM_EARTH), GCRS),
-    "heliocentriceclipticiau76": HeliocentricEclipticIAU76,
-    "fk5": FK5,
-    "fk4": FK4,
-    "gal": Galactic,
-    "galactic": Galactic,
-    "sgal": Supergalactic,
-    "supergalactic": Supergalactic,
-    "ecl": BarycentricMeanEcliptic,
-    "ecl_fk5": BarycentricMeanEcliptic,
+#: Where the light left a body, with no aberration, which a position in the GCRS has.
+ASTROMETRIC = [system_name("astrometric", "earth", ecliptic=each) for each in (False, True)]
+#: The attributes of `Geometric` for each such system.
+GEOMETRIC = {
+    system_name("geometric", centre, ecliptic=axes != "ICRF"): {
+        "center_body": centre,
+        "ref_axes": axes,
+    }
+    for centre in NAIF_NUMBERS
+    for axes in ("ICRF", "ECLIPJ2000")
+}
+# Any other system has the name of its frame.
+_FRAME_OF_SYSTEM = {
+    "gal": "galactic",
+    "sgal": "supergalactic",
+    **dict.fromkeys(("ecl", "ecl_fk5"), "barycentricmeanecliptic"),
+    **dict.fromkeys(map(str.lower, ASTROMETRIC), "gcrs"),
 }
 
 
@@ -106,7 +97,7 @@ def read_record(meta: Mapping[str, Any]) -> Record | None:
             content.get("light"),
         )
     except (ValueError, TypeError, KeyError, AttributeError) as error:
-        raise TableError(f"the record of its frame, {KEY}, is damaged ({error})") from None
+        raise InputError(f"the record of its frame, {KEY}, is damaged ({error})") from None
 
 
 def stated_frame(field: Field, *, strict: bool) -> tuple[BaseCoordinateFrame | None, Time | None]:
@@ -117,51 +108,47 @@ def stated_frame(field: Field, *, strict: bool) -> tuple[BaseCoordinateFrame | N
     system, equinox, epoch = field.system, field.equinox, field.epoch
     if system in GEOMETRIC:
         return Geometric(**GEOMETRIC[system]), None
-    if simbad := _SIMBAD.search(field.name):
-        system, epoch, equinox = simbad.groups()
-    # VizieR files every "J2000" column under the FK5, even one that it describes as ICRS.
-    if described := _SYSTEM.search(field.description):
-        system = described[1] or described[2]
-    if described := _EPOCH.search(field.description):
-        epoch = described[1]
-    if described := _EQUINOX.search(field.description):
-        equinox = described[1]
-    kind = _SYSTEMS.get(system.lower().removeprefix("eq_"))
+    name = system.lower().removeprefix("eq_")
+    kind = ac.frame_transform_graph.lookup_name(_FRAME_OF_SYSTEM.get(name, name))
     if kind is None and not (system and strict):
-        return None, _year(epoch, "J")
+        return None, year_of(epoch, "J")
     if kind is None:
-        raise TableError(
-            f"column {field.name} is in the system {quoted(system)}: name its frame with --from"
+        raise InputError(
+            f"column {field.name} is in the system {quoted(system)}: name its frame with "
+            + argument("from_frame")
         )
-    letter = "B" if kind is FK4 else "J"
-    when = _year(epoch, letter)
+    letter = "B" if kind is ac.FK4 else "J"
+    when = year_of(epoch, letter)
     attributes = {}
     if "equinox" in kind.frame_attributes and equinox:
-        attributes["equinox"] = _year(equinox, letter)
-    if kind is FK4:  # Its obstime is the epoch, not a time of observation.
-        attributes["obstime"] = attributes.get("equinox", FK4().equinox) if when is None else when
+        attributes["equinox"] = year_of(equinox, letter)
+    if kind is ac.FK4:  # Its obstime is the epoch, not a time of observation.
+        attributes["obstime"] = (
+            attributes.get("equinox", ac.FK4().equinox) if when is None else when
+        )
     return kind(**attributes), when
 
 
-def _year(text: str, letter: str) -> Time | None:
+def year_of(text: str, letter: str) -> Time | None:
+    """Read an epoch or an equinox. One with no letter of its own has `letter`, "J" or "B"."""
     if not text:
         return None
     year = re.fullmatch(r"([A-Z]?)(\d{4}(?:\.\d*)?)", text.strip().upper())
     if year is None:
-        raise TableError(f"{quoted(text)} is not an epoch or an equinox, such as J2000")
+        raise InputError(f"{quoted(text)} is not an epoch or an equinox, such as J2000")
     return Time(("B" if (year[1] or letter) == "B" else "J") + year[2], scale="tt")
 
 
 def _encode(value: Any) -> Any:
     if isinstance(value, Time):
         return {"jd": [float(value.jd1), float(value.jd2)], "scale": value.scale}
-    if isinstance(value, EarthLocation):
+    if isinstance(value, ac.EarthLocation):
         return {"geocentric_m": [float(axis.to_value(u.m)) for axis in value.geocentric]}
-    if isinstance(value, CartesianRepresentation):
+    if isinstance(value, ac.CartesianRepresentation):
         return {"xyz": _encode(value.xyz)}
-    if isinstance(value, CartesianDifferential):
+    if isinstance(value, ac.CartesianDifferential):
         return {"d_xyz": _encode(value.d_xyz)}
-    if isinstance(value, ICRS):  # The Galactic centre.
+    if isinstance(value, ac.ICRS):  # The Galactic centre.
         return {"ra": _encode(value.ra), "dec": _encode(value.dec)}
     if isinstance(value, u.Quantity):
         return {"value": value.value.tolist(), "unit": value.unit.to_string()}
@@ -175,13 +162,13 @@ def _decode(value: Any) -> Any:
             time.format = "isot"
             return time
         case {"geocentric_m": xyz}:
-            return EarthLocation.from_geocentric(*xyz, unit=u.m)
+            return ac.EarthLocation.from_geocentric(*xyz, unit=u.m)
         case {"xyz": xyz}:
-            return CartesianRepresentation(_decode(xyz))
+            return ac.CartesianRepresentation(_decode(xyz))
         case {"d_xyz": xyz}:
-            return CartesianDifferential(_decode(xyz))
+            return ac.CartesianDifferential(_decode(xyz))
         case {"ra": ra, "dec": dec}:
-            return ICRS(_decode(ra), _decode(dec))
+            return ac.ICRS(_decode(ra), _decode(dec))
         case {"value": number, "unit": unit}:
             return u.Quantity(number, unit)
     return value

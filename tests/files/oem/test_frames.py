@@ -77,9 +77,9 @@ def test_the_other_time_systems(system):
 
 
 def test_what_is_ambiguous_asks_for_an_option():
-    with pytest.raises(ValueError, match=r"J2000 is ambiguous.*--from.*frame="):
+    with pytest.raises(ValueError, match=r"J2000 is ambiguous.*frame="):
         read(text(REF_FRAME="J2000"))
-    with pytest.raises(ValueError, match=r"TIME_SYSTEM = MRT .*--scale.*time_system="):
+    with pytest.raises(ValueError, match=r"TIME_SYSTEM = MRT .*time_system="):
         read(text(TIME_SYSTEM="MRT"))
     with pytest.raises(ValueError, match="TOE_EARTH needs a REF_FRAME_EPOCH"):
         read(text(REF_FRAME="TOE_EARTH"))

@@ -408,7 +408,7 @@ REFUSALS = {
     "days and a clock": (
         _with_times("mjd,Uhrzeit", "58879,12:00", "58880,0:01"),
         _ITRF,
-        "give --columns time=mjd+Uhrzeit, or time=mjd",
+        "give --columns time=mjd+Uhrzeit, or --columns time=mjd",
     ),
     "days and bare numbers": (
         _with_times("date,time", "2020-01-31,12", "2020-02-01,0"),
@@ -436,7 +436,6 @@ REFUSALS = {
         f"--from icrs --to TOD {NIGHT}",
         "both bodies of the solar system and stars",
     ),
-    "days and a count": (_with_times("mjd,sec", "58879,0", "58880,90"), _ITRF, "column sec may"),
     "bad seconds": (_with_times("mjd,sod", "58879,x", "58880,1"), _ITRF, "'x' is not a number"),
     "seconds twice": (
         _with_times("mjd,sod", "58879,0", "58880.5,43200"),
@@ -471,7 +470,7 @@ REFUSALS = {
     "no length": (_NO_UNITS, _ITRF, "column x has no unit: give one, as in --unit km"),
     "no speed": (STATES.replace(" (km/s)", ""), _ITRF, "--unit v_x=km/s"),
     "another unit": (STATES, f"{_ITRF} --unit m", "--unit is m, but the file says km"),
-    "a unit unknown": ("ra,dec,plx (0.1mas)\n100,2,3\n", "--to icrs", "not known, '0.1mas'"),
+    "a unit unknown": ("ra,dec,plx (2mas)\n100,2,3\n", "--to icrs", "not known, '2mas'"),
     "a unit unlike": ("ra,dec (km)\n100,2\n", "--to icrs", "'km' is not a unit like deg"),
     "thousands": ("x_m;y_m;z_m\n7,000;0;0\n", "--from GCRF --to EME2000", "--decimal comma"),
     "no frame": (STATES, "--to ITRF", "give --from, such as GCRF"),
@@ -633,6 +632,8 @@ def test_horizons_states_its_own_frame_and_units(convert):
         ("date,hour,min,rest", "2020-01-31,12,0,30", "time=date+hour+min+rest"),
         ("date,time,ms", "2020-01-31,12:00:00,500", "time=date+time+ms"),
         ("epoch,dt", "2020-01-31T00:00:00,60", "time=epoch+dt"),
+        ("mjd,sec", "58879,90", "If it is a duration, give --columns time=mjd"),
+        ("year,month,day", "20,1,31", "taken as 1957 to 2056"),
         ("week,sow", "42,475218", "add 1024 or 2048"),
     ],
 )

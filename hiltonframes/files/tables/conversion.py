@@ -1,0 +1,310 @@
+"""Adding to a table the components of its positions in another frame."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import astropy.coordinates as ac
+import astropy.units as u
+import numpy as np
+from astropy.coordinates import BaseRepresentation, SkyCoord
+from astropy.time import Time
+
+from hiltonframes.exceptions import InputError, argument, note
+from hiltonframes.frames.facts import (
+    is_catalogue_frame,
+    is_geometric,
+    is_local,
+    is_terrestrial,
+)
+from hiltonframes.frames.pairs import Pair, frame_pair, variants_of
+from hiltonframes.functions.observe import observed_in
+from hiltonframes.text.angles import sexagesimal
+from hiltonframes.text.columns import Cells, Chunk, Field
+from hiltonframes.text.time_reader import Flags
+from hiltonframes.text.units import find_unit
+
+from . import column_names as names
+from .column_frame import described
+from .column_names import ANGLES, AXES, PROPER_MOTIONS, VELOCITIES
+from .column_units import result_units
+from .light_time import LightTime, as_seen, from_barycentre
+from .positions import describe_table, with_one_time
+from .read_rows import Floats, Rows
+from .record import KEY, Record, record_of
+from .request import Request
+from .source import Source
+
+COMPONENTS = ("spherical", "cartesian", "geodetic")
+
+
+@dataclass(frozen=True)
+class NewColumns:
+    """How the user wants the columns that a conversion adds."""
+
+    #: One of `COMPONENTS`. Without it, the input and the frame decide.
+    components: str | None = None
+    sexagesimal: bool = False
+    #: Of their names, instead of the frame's name.
+    prefix: str | None = None
+
+
+class Conversion:
+    """One table's way to another frame. Making it reads the first chunk, to fail early."""
+
+    def __init__(self, source: Source, request: Request, new: NewColumns) -> None:
+        self._source, self._request, self._new = source, request, new
+        self._target = target = request.frames.target().frame
+        positions = as_seen(describe_table(source, request), target)
+        start = request.frame if positions.frame is None else type(positions.frame)
+        timeless = all(is_catalogue_frame(kind) for kind in (start, target) if kind is not None)
+        # A date may be that of a discovery, so it moves no star unless it is named.
+        if timeless and not request.columns.get("time"):
+            positions = positions.without("time")
+        self._positions = with_one_time(positions, request)
+        picks = self._positions.picks
+        self._propagates = self._positions.moving_stars and (
+            request.time is not None or "time" in picks
+        )
+        if self._propagates and self._positions.epoch is None and "epoch" not in picks:
+            raise InputError(
+                f"the stars have proper motions but no epoch: give {argument('epoch')}, such as "
+                "J2016.0 for Gaia DR3, J2015.5 for Gaia DR2 or J1991.25 for Hipparcos, or name its "
+                f"column with {argument('columns', epoch='NAME')}"
+            )
+        if not self._propagates:  # The column of epochs is still named and recorded, but not read.
+            reader = self._positions.without("epoch").reader
+            self._positions = replace(self._positions, reader=reader)
+        self._reader = self._positions.reader
+        self._units = result_units(self._positions.units)
+        self._own_names = names.components(target)
+        self._roles = self._new_roles()
+        self._fields = self._new_fields()
+        # How many rows have gone through, lacked something, had no proper motion, and were
+        # moved back for the light time.
+        self._rows = self._empty = self._unmoved = self._retarded = 0
+        self._light = LightTime(
+            self._positions,
+            target,
+            to_angles="x" not in self._roles and "height" not in self._roles,
+            shifted=request.frames.to_center is not None,
+        )
+        self._positions = self._light.positions
+        # With a column of times, these stand for the frames of each chunk.
+        self._start, self._end = self._ends(Time("J2000") if "time" in picks else None)
+        self._chunks = source.chunks()
+        first = self._converted(next(self._chunks))
+        self._first: Chunk | None = first
+        note(self._description(first))
+
+    def _description(self, first: Chunk) -> str:
+        """Say which columns, units and frame were taken, and which columns are added."""
+        taken = self._positions.description(type(self._start), first)
+        start, end = variants_of(self._start, self._end)
+        system = self._positions.astrometric or f"in {described(self._start)}{start}"
+        added = ", ".join(
+            f"{field.name} ({str(field.unit).replace(' / ', '/')})" for field in self._fields
+        )
+        added += f", in {described(self._end)}{end}" if end or is_geometric(self._end) else ""
+        return f"took {taken}, {system}; added {added}"
+
+    def _note_counts(self) -> None:
+        """Say what happened to only some of the rows, once all have gone through."""
+        needs = f"a position{', a velocity' if self._light.is_followed else ''} or a time"
+        counts = {
+            f"left empty, for want of {needs}": self._empty,
+            "moved back for the light time": self._retarded,
+            "not moved, for want of a proper motion": self._unmoved,
+        }
+        for what, count in counts.items():
+            if count:
+                note(f"{what}: {count:,} of {self._rows:,} rows")
+
+    def result(self) -> Source:
+        """Return the table with its new columns. Its chunks can be gone through once."""
+
+        def chunks() -> Iterator[Chunk]:
+            first, self._first = self._first, None
+            assert first is not None
+            yield first
+            del first
+            yield from map(self._converted, self._chunks)
+            self._note_counts()
+
+        meta = self._source.meta | {KEY: self._record().to_text()}
+        fields = list(self._source.fields)
+        for role, unit in self._positions.units.items():
+            # A column that was read has a unit in any spelling. The others keep theirs as typed.
+            for index in (
+                self._positions.picks[role].columns if role in self._positions.picks else ()
+            ):
+                own = fields[index].unit
+                if isinstance(own, str) and (known := find_unit(own, unit.unit)):
+                    fields[index] = replace(fields[index], unit=known)
+        fields += self._fields
+        return replace(self._source, fields=fields, chunks=chunks, meta=meta)
+
+    def _new_roles(self) -> list[str]:
+        picks, frame = self._positions.picks.keys(), self._target
+        has_length = bool(picks & {"x", "distance", "height"})
+        has_distance = has_length or "parallax" in picks
+        kind = self._new.components or ("spherical" if self._new.sexagesimal else None)
+        if kind is None:
+            prefers_axes = frame.default_representation is ac.CartesianRepresentation
+            wants_axes = "x" in picks or "height" in picks or prefers_axes
+            far = has_distance and prefers_axes and is_catalogue_frame(frame)
+            local = is_local(frame)
+            kind = "cartesian" if (has_length and wants_axes and not local) or far else "spherical"
+        if kind != "spherical" and not has_distance:
+            raise InputError(f"{kind} components need distances, and the table gives none")
+        if kind == "cartesian" and self._new.sexagesimal:
+            raise InputError(
+                f"{argument('sexagesimal', True)} is for angles, and cartesian components have none"
+            )
+        if kind == "geodetic":
+            if not is_terrestrial(frame):
+                raise InputError(
+                    "geodetic components need a frame fixed to the Earth, such as ITRF"
+                )
+            return [*ANGLES, "height"]
+        turning = "v_x" in picks or ("pm_lon" in picks and not self._propagates)
+        receding = turning and bool(picks & {"v_x", "radial_velocity"})
+        if kind == "cartesian":
+            return [*AXES, *(VELOCITIES if receding else ())]
+        rates = [*(PROPER_MOTIONS if turning else ()), *(["radial_velocity"] if receding else ())]
+        return [*ANGLES, *(["distance"] if has_distance else ()), *rates]
+
+    def _new_fields(self) -> list[Field]:
+        own, frame = self._own_names, self._target
+        prefix = self._new.prefix or frame.name
+        fields = []
+        for role in self._roles:
+            unit = self._units[role]
+            if self._new.sexagesimal and role in ANGLES:
+                unit = "h:m:s" if own[role] in names.IN_HOURS else "d:m:s"
+            fields.append(Field(f"{prefix}_{own[role]}", unit, "", f"{own[role]} in {frame.name}"))
+        existing = {field.name.lower() for field in self._source.fields}
+        for field in fields:
+            if field.name.lower() in existing:
+                raise InputError(
+                    f"it already has a column {field.name}: give {argument('prefix')} to name the "
+                    "new ones"
+                )
+        return fields
+
+    def _record(self) -> Record:
+        picks = self._positions.picks
+        columns = {role: field.name for role, field in zip(self._roles, self._fields, strict=True)}
+        moving = self._positions.moving_stars and not self._propagates
+        if moving and "epoch" in picks:
+            columns["epoch"] = picks["epoch"].field.name
+        if "time" in picks:
+            columns["time"] = self._reader.label("time")
+        epoch = self._positions.epoch if moving else None
+        record = record_of(self._end, columns)
+        return replace(record, reading=self._reader.reading, epoch=epoch, light=self._light.kind)
+
+    def _ends(self, times: Time | None) -> Pair:
+        stated = self._positions.frame
+        advice = f", or name its columns with {argument('columns', time='NAME')}"
+        start, end = frame_pair(self._request.frames, stated, times=times, time_advice=advice)
+        # As a SkyCoord would, the frame that a table records lends its variant.
+        bias = getattr(stated, "frame_bias", None)
+        lends = bias is not None and getattr(end, "frame_bias", bias) is None
+        return start, end.replicate_without_data(frame_bias=bias) if lends else end
+
+    def _converted(self, chunk: Chunk) -> Chunk:
+        rows, count = self._reader.read(chunk), len(chunk.lines)
+        usable, has_distance = self._positions.usable(rows)
+        if "x" in self._roles or "height" in self._roles:
+            usable &= has_distance
+        if self._light.is_followed:
+            usable &= ~np.any([np.isnan(rows.values[role]) for role in VELOCITIES], axis=0)
+        new = {role: np.full(count, np.nan) for role in self._roles}
+        for with_distance in (True, False):
+            chosen = usable & (has_distance == with_distance)
+            if chosen.any():
+                index = slice(None) if chosen.all() else np.flatnonzero(chosen)
+                for role, values in self._transformed(rows.take(index), with_distance).items():
+                    new[role][index] = values
+        self._blank_unknown_motions(rows, new, usable)
+        self._rows += count
+        self._empty += count - int(usable.sum())
+        columns = [self._shown(role, values) for role, values in new.items()]
+        return replace(chunk, columns=chunk.columns + columns)
+
+    def _transformed(self, rows: Rows, with_distance: bool) -> dict[str, Floats]:
+        time, start, end = self._request.time, self._start, self._end
+        if "time" in rows.times:
+            time = rows.times["time"][0]
+            start, end = self._ends(time)
+        data = self._positions.representation(rows.values, with_distance=with_distance)
+        data = from_barycentre(data, self._positions.astrometric, time)
+        place = start.realize_frame(data)
+        if self._propagates:
+            assert time is not None
+            epoch = rows.times["epoch"][0] if "epoch" in rows.times else self._positions.epoch
+            if "obstime" in place.frame_attributes:
+                place = place.replicate(obstime=epoch)
+            data = observed_in(end, SkyCoord(place, obstime=epoch, copy=False), time)
+        elif self._light.applies_to(data):
+            when = getattr(start, "obstime", end.obstime)
+            data = observed_in(end, SkyCoord(place, obstime=when, copy=False), end.obstime)
+            self._retarded += data.size
+        else:
+            data = place.transform_to(end).data
+        found = _components(data, self._roles, with_distance)
+        if self._own_names["lon"] == "ha" and "lon" in found:
+            found["lon"] = found["lon"].wrap_at(180 * u.deg)
+        return {
+            role: found[role].to_value(self._units[role]) for role in self._roles if role in found
+        }
+
+    def _blank_unknown_motions(self, rows: Rows, new: dict[str, Floats], usable: Flags) -> None:
+        """Leave a rate empty where the input had none."""
+
+        def missing(*roles: str) -> Flags:
+            flags = [np.isnan(rows.values[role]) for role in roles if role in rows.values]
+            return np.logical_or.reduce([np.zeros_like(usable), *flags])  # type: ignore[no-any-return]
+
+        no_turning = missing(*VELOCITIES, *PROPER_MOTIONS)
+        for role in new.keys() & {*PROPER_MOTIONS}:
+            new[role][no_turning] = np.nan
+        for role in new.keys() & {*VELOCITIES, "radial_velocity"}:
+            needed = PROPER_MOTIONS if role in VELOCITIES else ()
+            new[role][missing(*VELOCITIES, "radial_velocity", *needed)] = np.nan
+        if self._propagates:
+            still = np.all([np.isnan(rows.values[role]) for role in PROPER_MOTIONS], axis=0)
+            self._unmoved += int((still & usable).sum())
+
+    def _shown(self, role: str, values: Floats) -> Cells:
+        if not (self._new.sexagesimal and role in ANGLES):
+            return values
+        name = self._own_names[role]
+        return sexagesimal(
+            values, hours=name in names.IN_HOURS, signed=role == "lat" or name == "ha"
+        )
+
+
+def _components(data: BaseRepresentation, roles: list[str], with_distance: bool) -> dict[str, Any]:
+    """Return at least the components that `roles` names, as far as the data have them."""
+    if "height" in roles:
+        place = ac.WGS84GeodeticRepresentation.from_representation(data.without_differentials())
+        return {"lon": place.lon.wrap_at(180 * u.deg), "lat": place.lat, "height": place.height}
+    moving = "v_x" in roles or "pm_lon" in roles
+    if "x" in roles:
+        kinds, own = (ac.CartesianRepresentation, ac.CartesianDifferential), (AXES, VELOCITIES)
+    else:
+        own = ((*ANGLES, "distance"), (*PROPER_MOTIONS, "radial_velocity"))
+        radial = "radial_velocity" in roles
+        kinds = (
+            ac.SphericalRepresentation if with_distance else ac.UnitSphericalRepresentation,
+            ac.SphericalCosLatDifferential if radial else ac.UnitSphericalCosLatDifferential,
+        )
+    shown = data.represent_as(kinds[0], kinds[1] if moving else None)
+    parts = [shown, *([shown.differentials["s"]] if moving else [])]
+    return {
+        role: getattr(part, name)
+        for part, part_roles in zip(parts, own, strict=False)
+        for role, name in zip(part_roles, part.components, strict=False)
+    }

@@ -1,0 +1,151 @@
+"""Deciding whether a table's positions still need the light time, and from which origin."""
+
+from dataclasses import replace
+
+import astropy.coordinates as ac
+from astropy.coordinates import ICRS, BaseRepresentation
+from astropy.time import Time
+
+from hiltonframes.engine.representations import in_solar_system
+from hiltonframes.exceptions import InputError, argument, warn_caller
+from hiltonframes.frames.astropy_frames import HELIOCENTRIC
+from hiltonframes.frames.facts import FrameClass, centre_of, is_catalogue_frame, is_local
+from hiltonframes.frames.geometric import Geometric
+
+from .positions import Positions
+from .record import GEOMETRIC
+
+
+class LightTime:
+    """Whether a table's bodies are moved back for the light time on their way to a frame."""
+
+    def __init__(
+        self,
+        positions: Positions,
+        target: FrameClass,
+        *,
+        to_angles: bool,
+        shifted: bool,
+    ) -> None:
+        """`shifted` says that a change of centre was asked for, which follows no light."""
+        picks, astrometric = positions.picks, positions.astrometric
+        if astrometric is not None and (shifted or target is Geometric):
+            raise InputError(
+                "these places are where the light left the body, and not where it is, so their "
+                "centre cannot be changed. Ask Horizons for geometric vectors"
+            )
+        #: The same positions, with the frame that `from_barycentre` gives them.
+        self.positions = positions if astrometric is None else replace(positions, frame=ICRS())
+        frame = self.positions.frame
+        start = (positions.reader.request.frame or ICRS) if frame is None else type(frame)
+        geometric, system = start is Geometric, picks["x"].field.system if "x" in picks else ""
+        # Horizons' vectors from the Sun are those of a body, just as its barycentric ones are.
+        from_sun = system in GEOMETRIC and frame is not None and centre_of(frame) == "sun"
+        of_body = from_sun or _is_far_from_earth(start)
+        at_earth = not (_is_far_from_earth(target) or target is Geometric)
+        # Otherwise a state is only shifted, unless it is to be seen.
+        seen = to_angles and (not shifted or is_local(target))
+        inward = at_earth and ((of_body and not shifted) or (seen and (of_body or geometric)))
+        #: What to record of the result: see `Record.light`.
+        self.kind = positions.light if at_earth else None
+        if at_earth and "x" in picks and (of_body or geometric):
+            self.kind = "apparent" if inward else "geometric"
+        if not geometric:
+            _check_earlier_light(positions.light, target, shifted=shifted, to_angles=to_angles)
+        retarded = astrometric is not None or "corrected" in system
+        present = inward and not retarded and (geometric or "x" in picks)
+        converted = positions.converted and not geometric
+        #: Whether states in the solar system get their light time, and so need their velocities.
+        self.is_followed = present and "v_x" in picks and not converted
+        self._warning = ""
+        if present and converted and "v_x" in picks:
+            # They may have come from the Earth, and then are already where the light left.
+            self._warning = (
+                "these states are from an earlier conversion, and were not moved back for the "
+                "light time. For a body's place in the sky, name its first columns with "
+                + argument("columns")
+            )
+        elif present and not (converted or self.is_followed):
+            self._warning = "with no velocities, these were not moved back for the light time"
+        if inward:
+            _check_origin(positions, target)
+
+    def applies_to(self, data: BaseRepresentation) -> bool:
+        """Return whether some rows are to be moved back. If they cannot be, warn once."""
+        if not (self.is_followed or self._warning):
+            return False
+        near = in_solar_system(data)
+        if self._warning and near.any():
+            warn_caller(self._warning)
+            self._warning = ""
+        if self.is_followed and near.any() and not near.all():
+            raise InputError("it holds both bodies of the solar system and stars: part them")
+        return self.is_followed and bool(near.any())
+
+
+def from_barycentre(
+    data: BaseRepresentation, system: str | None, time: Time | None
+) -> BaseRepresentation:
+    """Return rows of an astrometric system in the ICRS, and any others as they are."""
+    if system is not None and system.endswith("ecliptic"):
+        # astropy's default obliquity is that of IAU 1976, as that of these systems is.
+        data = ac.CustomBarycentricEcliptic(data).transform_to(ICRS()).data
+    if system is None or not in_solar_system(data).any():
+        return data
+    if time is None:
+        raise InputError(f"positions from the Earth need a time: give {argument('obstime')}")
+    position, velocity = ac.get_body_barycentric_posvel("earth", time)
+    place = data.without_differentials().to_cartesian() + position
+    if "s" not in data.differentials:
+        return place
+    motion = data.differentials["s"].to_cartesian(data) + velocity
+    return place.with_differentials(ac.CartesianDifferential(motion.xyz))
+
+
+def as_seen(positions: Positions, target: FrameClass) -> Positions:
+    """Keep astrometric places as directions among the stars, if the target is a frame for stars."""
+    if positions.astrometric and "lon" in positions.picks and is_catalogue_frame(target):
+        return replace(positions.without("distance"), frame=ICRS(), astrometric=None)
+    return positions
+
+
+def _check_earlier_light(
+    kind: str | None, target: FrameClass, *, shifted: bool, to_angles: bool
+) -> None:
+    """Warn if what an earlier conversion brought to the Earth is now taken for the other kind."""
+    far, shifted = _is_far_from_earth(target), shifted or target is Geometric
+    if kind == "apparent" and shifted:
+        cause = "they have light time and aberration, which a change of centre does not take out"
+    elif kind == "geometric" and far and not shifted:
+        cause = "they are geometric, but an aberration was taken out of them, as "
+        cause += f"{argument('to_center')} avoids"
+    elif kind == "geometric" and to_angles and not shifted:
+        cause = "they are geometric, and were not moved back for the light time"
+    else:
+        return
+    warn_caller(
+        f"these states are from an earlier conversion: {cause}. To start from the first columns, "
+        f"name them with {argument('columns')}"
+    )
+
+
+def _check_origin(positions: Positions, target: FrameClass) -> None:
+    """Refuse a body's range from an origin that is not stated, and warn if one is lacking."""
+    picks = positions.picks
+    if positions.has_ranges and positions.origin_assumed:
+        raise InputError(
+            f"column {picks['distance'].field.name} is in {positions.units['distance'].unit}, "
+            f"so the origin matters: give {argument('from_frame', 'GCRF')}, EME2000 or TOD for an "
+            f"apparent place from the Earth, or {argument('from_frame', 'icrs')} for one from the "
+            "solar system's barycentre"
+        )
+    directions = "lon" in picks and "distance" not in picks
+    if directions and positions.astrometric and is_local(target):
+        warn_caller(
+            "these places are from the Earth's centre and have no range, so they lack the site's "
+            "parallax, up to 1° for the Moon. Ask Horizons for the range, its quantity 20"
+        )
+
+
+def _is_far_from_earth(frame: FrameClass) -> bool:
+    return issubclass(frame, HELIOCENTRIC) or is_catalogue_frame(frame)

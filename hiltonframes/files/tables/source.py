@@ -1,0 +1,212 @@
+"""A table on its way through, whatever its format, and its columns as astropy holds them."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.table import Column, MaskedColumn, Table, represent_mixins_as_columns, vstack
+from astropy.time import Time
+from numpy.typing import NDArray
+
+from hiltonframes.exceptions import InputError
+from hiltonframes.text.columns import (
+    Cells,
+    Chunk,
+    Field,
+    as_text,
+    data_and_mask,
+    is_arrow,
+    row_numbers,
+)
+from hiltonframes.text.numbers import decimal_mark
+from hiltonframes.text.units import find_unit
+
+from .archives import with_conventions
+
+_MISSING = ("", "null", "NaN", "nan", "NA", "N/A", "~", "--")
+_WHOLE_DIGITS = 15  # A float holds every whole number of so many digits.
+_INTEGER = r"0|-?[1-9][0-9]{0,18}"
+# A float holds 17 digits. 1E5 and 007 are more likely names than numbers.
+_REAL = (
+    r"[-+]?(?!0*+[.]?0*+[0-9.]{19})"
+    r"(?:(?:WHOLE)?[.][0-9]+(?:[eE][-+]?[0-9]{1,2})?|(?:WHOLE)(?:[.]|[eE][-+][0-9]{1,2})?)"
+)
+# As labels, 1.10 and 1.1 differ.
+_LABEL = re.compile(r"(?i)(?:.*[\W_])?(?:id|ident|identifier|name|designation|label|no|number)")
+#: Where a column's metadata keep what a `Field` says. Gaia's ECSV files use these names.
+META_KEYS = {
+    "ucd": "ucd",
+    "system": "CoosysSystem",
+    "equinox": "CoosysEquinox",
+    "epoch": "CoosysEpoch",
+}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A table that can be gone through any number of times, in one chunk or more."""
+
+    name: str
+    #: The columns as the file has them, and as they are written again.
+    fields: list[Field]
+    chunks: Callable[[], Iterator[Chunk]]
+    meta: dict[str, Any] = field(default_factory=dict)
+    #: Goes through a text file to find which columns, by index, hold numbers of which kind.
+    kinds: Callable[[], dict[int, str]] = dict
+    #: What a Parquet file holds for other programs.
+    parquet_meta: dict[bytes, bytes] = field(default_factory=dict)
+    #: Whether it may be one of many parts, so that its values must not decide how it is read.
+    is_part: bool = False
+
+    @cached_property
+    def described(self) -> list[Field]:
+        """The columns as they are read: with what their archive's conventions add."""
+        return with_conventions(self.fields)
+
+
+def source_of(table: Table, name: str) -> Source:
+    """Return one of astropy's tables as a source."""
+    fields = [field_of(*item) for item in table.columns.items()]
+    chunk = Chunk(list(table.columns.values()), row_numbers(len(table)))
+    return Source(name, fields, lambda: iter([chunk]), dict(table.meta))
+
+
+def text_source(name: str, fields: list[Field], chunk: Chunk) -> Source:
+    """Return one chunk of text cells as a source."""
+    return Source(name, fields, lambda: iter([chunk]), kinds=lambda: kinds_of(fields, [chunk]))
+
+
+def table_of(source: Source) -> Table:
+    """Gather all the chunks of a source in one of astropy's tables."""
+    kinds, parts = source.kinds(), []
+    for chunk in source.chunks():
+        pairs = enumerate(zip(chunk.columns, source.fields, strict=True))
+        columns = [as_column(cells, field, kinds.get(index)) for index, (cells, field) in pairs]
+        parts.append(Table(columns, names=[field.name for field in source.fields], copy=False))
+    table = parts[0] if len(parts) == 1 else vstack(parts, metadata_conflicts="silent")
+    table.meta = dict(source.meta)
+    return table
+
+
+def as_column(cells: Cells, field: Field, kind: str | None = None) -> Any:
+    """Return a column of astropy's. `kind` is that of the numbers in a column of text."""
+    if isinstance(cells, list):
+        data, mask = _typed(cells, kind)
+    elif is_arrow(cells) or type(cells) is np.ndarray:
+        data, mask = data_and_mask(cells)
+        if data.dtype.kind == "f":
+            mask = mask | np.isnan(data)
+        elif data.dtype.kind in "OMm":
+            data = np.array(as_text(cells), str)
+    else:
+        return cells
+    unit = _as_typed(field.unit) if isinstance(field.unit, str) else field.unit
+    details = {
+        "unit": unit if unit != "" and data.dtype.kind in "fiu" else None,
+        "description": field.description or None,
+        "meta": {key: value for name, key in META_KEYS.items() if (value := getattr(field, name))},
+        "copy": False,
+    }
+    return MaskedColumn(data, mask=mask, **details) if mask.any() else Column(data, **details)
+
+
+@lru_cache(maxsize=256)
+def _as_typed(text: str) -> u.UnitBase | str:
+    """Return the unit of a column that only passes through: astropy's, if it is spelled so."""
+    # astropy would write MB as Mbyte, and is slow to raise a number to a huge power.
+    if not text or re.search(r"\d{3}|.{40}", text):
+        return text and u.UnrecognizedUnit(text)
+    unit = u.Unit(text, parse_strict="silent")
+    symbols = [set(re.findall(r"[^\W\d]+", spelling)) for spelling in (text, str(unit))]
+    return unit if symbols[0] == symbols[1] or unit == find_unit(text) else u.UnrecognizedUnit(text)
+
+
+def plain_columns(name: str, cells: Cells) -> list[tuple[str, Cells]]:
+    """Return a Time as text, and each component of a column such as a SkyCoord by itself."""
+    if isinstance(cells, Time):
+        return [(name, as_text(cells))]
+    if isinstance(cells, list | np.ndarray) or is_arrow(cells):
+        return [(name, cells)]
+    return list(represent_mixins_as_columns(Table({name: cells})).columns.items())
+
+
+def field_of(name: str, column: Any) -> Field:
+    """Return what one of astropy's columns says about itself."""
+    meta = column.info.meta or {}
+    unit = getattr(column, "unit", None)
+    stated = {field: str(meta.get(key) or "") for field, key in META_KEYS.items()}
+    return Field(
+        name,
+        "" if unit is None else str(unit) if isinstance(unit, u.UnrecognizedUnit) else unit,
+        description=" ".join((column.info.description or "").split()),
+        coord=column if hasattr(column, "frame") else None,
+        **stated,
+    )
+
+
+def fields_in_yaml(header: Mapping[str, Any]) -> list[Field]:
+    """Return the columns that the header of an ECSV file, or its like in Parquet, describes."""
+    fields = []
+    for column in header.get("datatype", ()):
+        if not isinstance(column, Mapping) or "name" not in column:
+            raise InputError("its header is damaged: it describes a column with no name")
+        meta = column.get("meta") or {}
+        stated = {field: str(meta.get(key) or "") for field, key in META_KEYS.items()}
+        unit = u.Unit(column["unit"], parse_strict="silent") if column.get("unit") else ""
+        unit = str(unit) if isinstance(unit, u.UnrecognizedUnit) else unit
+        description = str(column.get("description") or "")
+        fields.append(Field(str(column["name"]), unit, description=description, **stated))
+    return fields
+
+
+def kinds_of(fields: list[Field], chunks: Iterable[Chunk]) -> dict[int, str]:
+    """Return "int", "point" or "comma" for each column of text that would lose nothing as such."""
+    possible = {
+        index: ["int"] if _LABEL.fullmatch(field.name) else ["int", "point", "comma"]
+        for index, field in enumerate(fields)
+    }
+    commas_shown = set()
+    for chunk in chunks:
+        for index, kinds in possible.items():
+            cells = chunk.columns[index]
+            if "int" in kinds and _fits(cells, "int", padded=False) and _fits_64_bits(cells):
+                if max(map(len, cells), default=0) > _WHOLE_DIGITS:
+                    kinds[:] = ["int"]
+                continue
+            padded = fields[index].unit != ""
+            kinds[:] = [kind for kind in kinds if kind != "int" and _fits(cells, kind, padded)]
+            if kinds == ["comma"] and index not in commas_shown and decimal_mark(cells) == ",":
+                commas_shown.add(index)
+    return {
+        index: kinds[0]
+        for index, kinds in possible.items()
+        if kinds and (kinds[0] != "comma" or index in commas_shown)
+    }
+
+
+def _fits(cells: list[str], kind: str, padded: bool) -> bool:
+    """Return whether all cells are numbers of a kind. A measure may be `padded` with zeros."""
+    whole = ("" if padded else "(?!0[0-9])") + f"[0-9]{{1,{_WHOLE_DIGITS}}}"
+    number = _INTEGER if kind == "int" else _REAL.replace("WHOLE", whole)
+    number = number.replace(".]", ",]") if kind == "comma" else number
+    return bool(re.fullmatch(f"(?:(?:{number}|{'|'.join(_MISSING)})\0)*+", "\0".join([*cells, ""])))
+
+
+def _fits_64_bits(cells: list[str]) -> bool:
+    return all(abs(int(cell)) < 2**63 for cell in cells if len(cell) > 18)
+
+
+def _typed(cells: list[str], kind: str | None) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    if kind is None:
+        return np.array(cells, str), np.zeros(len(cells), bool)
+    mask = np.fromiter(map(frozenset(_MISSING).__contains__, cells), bool, len(cells))
+    if mask.any():
+        cells = ["0" if empty else cell for cell, empty in zip(cells, mask.tolist(), strict=True)]
+    if kind == "comma":
+        cells = [cell.replace(",", ".") for cell in cells]
+    read = int if kind == "int" else float
+    return np.fromiter(map(read, cells), np.int64 if kind == "int" else float, len(cells)), mask

@@ -1,0 +1,177 @@
+"""`transform_table`: open a table, convert it a chunk at a time, and write or return it."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from astropy.table import QTable, Table
+
+from hiltonframes.engine.ephemeris import using
+from hiltonframes.exceptions import argument, collected_notes, held_warnings, naming
+from hiltonframes.files.writing import check_writable
+from hiltonframes.text.columns import Chunk
+
+from . import formats, orbit_messages, pandas_io
+from .conversion import COMPONENTS, Conversion, NewColumns
+from .open_table import open_table, opened
+from .record import KEY
+from .request import Request, one_of, request_of
+from .source import Source, as_column, source_of, table_of
+from .write_table import with_distinct_names, write_table
+
+NOTES = "hf_notes"
+
+
+def transform_table(
+    table: Any,
+    to_frame: Any,
+    *,
+    from_frame: Any = None,
+    obstime: Any = None,
+    epoch: Any = None,
+    columns: Any = None,
+    units: Any = None,
+    components: str | None = None,
+    prefix: str | None = None,
+    sexagesimal: bool = False,
+    ephemeris: str | os.PathLike[str] | None = None,
+    output: str | os.PathLike[str] | None = None,
+    output_format: str | None = None,
+    overwrite: bool = False,
+    progress: Callable[[int, float], None] | None = None,
+    **options: Any,
+) -> Any:
+    """Return a table with more columns: those of its positions in another frame.
+
+    This is ``hiltonframes convert``, whose rules are in :doc:`/howto/convert`. Stars move along
+    their proper motions to the time. A row that lacks its position or its time is left empty.
+
+    Parameters
+    ----------
+    table : `~astropy.table.Table`, ``pandas.DataFrame`` or path
+        It is not changed. A file may hold a table in any format, or an orbit message.
+    to_frame, from_frame : frame, frame class or frame name
+        By default, the positions are in the frame that the table states, or in the ICRS.
+    obstime : `~astropy.time.Time` or str, optional
+        One time for all the rows. The default is that of either frame, or else a column of times.
+    epoch, columns, units : optional
+        As for `read_coordinates`.
+    components : {"spherical", "cartesian", "geodetic"}, optional
+        Which to add. The default is those that the table has.
+    prefix : str, optional
+        Of the new columns' names. The default is the new frame's name.
+    sexagesimal : bool, optional
+        Whether to write angles as text, such as 18:36:56.3.
+    ephemeris : path, optional
+        A JPL kernel, in place of astropy's active ephemeris.
+    output : path, optional
+        A file to write instead, whole or not at all. CSV and Parquet then go through in chunks.
+    output_format : str, optional
+        The format of that file, if its name does not show one.
+    overwrite : bool, optional
+        Whether to replace that file if it exists.
+    progress : callable, optional
+        It is called with the number of rows that are done, and their part of the whole, up to 1.
+    **options
+        Those of `read_coordinates`, and the frames' attributes: ``location``, ``frame_bias``,
+        ``pn_model``, ``eop``, ``itrf``, ``equinox``, ``axes_epoch``, ``diurnal_aberration`` and
+        the weather. ``from_frame_bias`` and ``from_axes_epoch`` are for the first frame alone, and
+        ``to_center`` is the origin of the result.
+
+    Returns
+    -------
+    table or list of str
+        A table of the kind that came in, or a `~astropy.table.QTable` for a path. Its ``meta``, or
+        for pandas its ``attrs``, has under "hf_notes" which columns, units and frames were taken.
+        With `output`, just those notes are returned.
+
+    Examples
+    --------
+    >>> import hiltonframes as hf
+    >>> from astropy.table import Table
+    >>> stars = Table({"name": ["Vega"], "ra": ["18:36:56.34"], "dec": ["+38:47:01.3"]})
+    >>> result = hf.transform_table(stars, "TOD", obstime="2024-01-01")
+    >>> print(f"{result['trueofdate_ra'][0]:.5f}")
+    279.42767
+    >>> result.meta["hf_notes"]
+    ['took ra = ra (h:m:s), dec = dec (d:m:s), in icrs; added trueofdate_ra (deg), ...']
+    """
+    options |= {"obstime": obstime, "epoch": epoch, "columns": columns, "units": units}
+    new = NewColumns(one_of(COMPONENTS, "components", components), sexagesimal, prefix)
+    if output is not None:
+        check_writable(output, overwrite=overwrite)
+    elif output_format is not None:
+        raise ValueError(f"{argument('output_format')} goes with {argument('output')}")
+
+    def run(table: Any) -> Any:
+        with (
+            collected_notes() as notes,
+            using(ephemeris),
+            opened(table) as (file, name),
+            naming(name),
+        ):
+            request: Request | None
+            if orbit_messages.holds_message(file):
+                message, frames = orbit_messages.read_message(
+                    file, name, from_frame, to_frame, options
+                )
+                if output is not None and orbit_messages.asks_for_message(output, output_format):
+                    orbit_messages.write_message(
+                        message, frames, new, output, output_format, overwrite
+                    )
+                    return notes
+                form = output and formats.output_format(os.fspath(output), output_format)
+                rows, rest = orbit_messages.as_table(
+                    message, frames, new, named_units=form in formats.SEPARATORS
+                )
+                source, request = source_of(rows, name), rest and Request(rest)
+            else:
+                request = request_of(from_frame, to_frame, **options)
+                form = output and formats.output_format(os.fspath(output), output_format)
+                source = open_table(file, name, request)
+            result = source if request is None else Conversion(source, request, new).result()
+            if progress is not None:
+                result = _with_progress(result, progress)
+            if output is None:
+                return _in_memory(table, source, result, notes)
+            write_table(result, output, str(form), overwrite=overwrite)
+            return notes
+
+    if not pandas_io.is_dasks_trial(table):
+        return run(table)
+    with held_warnings():
+        try:
+            return run(table)
+        except ValueError:  # Its text is "foo". Dask wants only the result's columns.
+            return run(table[:0])
+
+
+def _with_progress(source: Source, progress: Callable[[int, float], None]) -> Source:
+    def chunks() -> Iterator[Chunk]:
+        rows = 0
+        for chunk in source.chunks():
+            rows += len(chunk.lines)
+            progress(rows, chunk.done)
+            yield chunk
+
+    return replace(source, chunks=chunks)
+
+
+def _in_memory(table: Any, source: Source, result: Source, notes: list[str]) -> Any:
+    """Return the result as a table of the kind that came in, whose own columns are copies."""
+    if isinstance(table, str | os.PathLike):
+        whole = QTable(table_of(with_distinct_names(result)), copy=False)
+        whole.meta[NOTES] = notes
+        return whole
+    (chunk,) = result.chunks()
+    added = list(zip(result.fields, chunk.columns, strict=True))[len(source.fields) :]
+    meta = {KEY: result.meta[KEY], NOTES: notes}
+    if not isinstance(table, Table):
+        return pandas_io.with_columns(table, added, meta)
+    whole = table.copy()
+    for field, cells in added:
+        whole[field.name] = as_column(cells, field)
+    whole.meta.pop(KEY.upper(), None)  # As it was read from FITS.
+    whole.meta.update(meta)
+    return whole

@@ -1,0 +1,81 @@
+"""From a `Source` to a file, in any format."""
+
+import os
+import re
+from dataclasses import replace
+from typing import IO
+
+import numpy as np
+
+from hiltonframes.files.writing import writing
+from hiltonframes.text.columns import Cells, Field, as_text
+
+from .astropy_io import write_whole
+from .formats import SEPARATORS
+from .parquet_io import write_parquet
+from .source import Source, plain_columns
+
+_CELLS_WRITTEN_AT_ONCE = 200_000
+# A spreadsheet evaluates a cell that starts with one of these, unless it is a number or an angle.
+_FORMULA = re.compile(
+    r"\0(?=[\t\r]|\s*+[=@]|\s*+[-+]"
+    r"""(?!(?:[\d.,: hdms°'"′″]*+(?:[eE][-+]?\d+)?|-*+|inf)\0))"""
+)
+
+
+def write_table(
+    source: Source, path: str | os.PathLike[str], form: str, *, overwrite: bool
+) -> None:
+    """Write a table whole or not at all."""
+    with writing(path, overwrite=overwrite) as file:
+        if form in SEPARATORS:
+            _write_delimited(source, file, SEPARATORS[form])
+        elif form == "parquet":
+            write_parquet(with_distinct_names(source), file)
+        else:
+            write_whole(with_distinct_names(source), file, form)
+
+
+def with_distinct_names(source: Source) -> Source:
+    """Name the columns that text left nameless, and number those that share a name."""
+    fields: dict[str, Field] = {}
+    for number, field in enumerate(source.fields, 1):
+        name = field.name or f"col{number}"
+        while name in fields:
+            name += f"_{number}"
+        fields[name] = replace(field, name=name)
+    return replace(source, fields=list(fields.values()))
+
+
+def _write_delimited(source: Source, file: IO[bytes], separator: str) -> None:
+    """Write a table as UTF-8 text under one row of names."""
+    for number, chunk in enumerate(source.chunks()):
+        pairs = zip(source.fields, chunk.columns, strict=True)
+        flat = [part for field, cells in pairs for part in plain_columns(field.name, cells)]
+        names, columns = [name for name, _ in flat], [cells for _, cells in flat]
+        if number == 0:
+            file.write((separator.join(_protected(names, separator)) + "\n").encode())
+        step = _CELLS_WRITTEN_AT_ONCE // len(columns) + 1
+        for start in range(0, len(chunk.lines), step):
+            texts = (_written(cells[start : start + step], separator) for cells in columns)
+            rows = map(separator.join, zip(*texts, strict=True))
+            file.write("\n".join([*rows, ""]).encode())
+
+
+def _written(cells: Cells, separator: str) -> list[str]:
+    if isinstance(cells, np.ndarray) and cells.ndim == 1 and cells.dtype.kind in "fiu":
+        return as_text(cells)
+    return _protected(as_text(cells), separator)
+
+
+def _protected(cells: list[str], separator: str) -> list[str]:
+    """Put an apostrophe before each formula, and quotes around each cell that needs them."""
+    joined = "\0".join(["", *cells, ""])
+    if _FORMULA.search(joined):
+        cells = [f"'{cell}" if _FORMULA.match(f"\0{cell}\0") else cell for cell in cells]
+    # A spreadsheet that parts cells at semicolons or tabs must not find a formula after one.
+    marks = (separator, '"', "\n", "\r", ";", "\t", "\0#", "\0 ", " \0")
+    if not any(mark in joined for mark in marks):
+        return cells
+    needs_quotes = re.compile(rf'[{separator}"\n\r;\t]|^[# ]| $').search
+    return ['"' + cell.replace('"', '""') + '"' if needs_quotes(cell) else cell for cell in cells]

@@ -1,0 +1,417 @@
+"""From the cells of a time, in one column or several, to times."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import takewhile
+from typing import Any
+
+import astropy.units as u
+import numpy as np
+from astropy.time import Time, TimeDelta
+from numpy.typing import NDArray
+
+from hiltonframes.exceptions import InputError, argument, quoted, warn_caller
+
+from .columns import (
+    SAMPLE,
+    Cells,
+    Chunk,
+    Field,
+    as_fields,
+    as_text,
+    as_values,
+    first_text,
+    heading,
+    squeezed,
+)
+from .dates import date_order, full_year
+from .numbers import is_blank, number, numbers
+from .time_names import WHOLE_TIME, TimeColumns, clock_in_names, is_elapsed, is_week, units_of_parts
+from .times import JD_OF_1970, ORDER_ADVICE, from_datetimes, from_numbers, times
+from .units import find_unit
+
+Flags = NDArray[np.bool_]
+#: Times, and which of their cells were empty.
+Times = tuple[Time, Flags]
+COUNTS = ("mjd", "jd", "jyear", "unix", "spreadsheet")
+_MJD_OF_2000, _MJD_OF_WEEK_ZERO, _WEEKS_IN_TEN_BITS = 51544, 44244, 1024
+# A Julian date is often split at one of these, as in SOFA: the start of MJDs, and J2000.0.
+_ZERO_POINTS = (2400000.5, 2451545.0)
+_MIDNIGHT = re.compile(r"[T ]00:00(?::00(?:\.0*)?)?$")
+_ZONED = re.compile(r":.*(?:Z|[-+]\d\d:?\d\d)$")
+_COMPACT = "hhmmss"
+# A spreadsheet may part the thousands of an MJD, as in 58,849.
+_GROUPED_MJD = re.compile(r"\d\d[.,]\d{3}")
+
+
+@dataclass(frozen=True)
+class TimeOptions:
+    """What the user says of a table's times."""
+
+    scale: str | None = None
+    date_order: str | None = None
+    #: What their numbers count: one of `COUNTS`, or for a part of the day a unit or "hhmmss".
+    unit: str = ""
+    #: Whether the user can give these at all. Otherwise only the file can be mended.
+    are_offered: bool = True
+    #: Whether the rows may be just a part of the table, whose other parts must be read alike.
+    is_part: bool = False
+
+    def advice(self, by_argument: str, in_file: str) -> str:
+        """Return the advice that this user can follow."""
+        return f"give {by_argument}" if self.are_offered else in_file
+
+    def to_choose(self, columns: str) -> str:
+        """Return how to say which columns hold the time."""
+        return self.advice(argument("columns", time=columns), "rename the column that is no time")
+
+    def to_count(self, units: str) -> str:
+        """Return how to say what a column's numbers count."""
+        return self.advice(
+            argument("units", time=units), f"put {units} in its heading, in brackets"
+        )
+
+
+@dataclass
+class TimeReader:
+    """Reads the times of one table, and remembers what the earlier chunks showed."""
+
+    fields: list[Field]
+    columns: TimeColumns
+    options: TimeOptions
+    #: How the times are written: their "scale", "count" and "order", where known.
+    reading: dict[str, str]
+    #: Gives the decimal mark of some cells of a chunk.
+    decimal: Callable[[list[str], Chunk], str | None]
+    _days_checked: bool = field(default=False, init=False)
+
+    @property
+    def indices(self) -> tuple[int, ...]:
+        """All of its columns."""
+        return self.columns.day + self.columns.parts + self.columns.words
+
+    @property
+    def label(self) -> str:
+        """The names of its columns, joined by +."""
+        return "+".join(self.fields[index].name for index in self.indices)
+
+    @property
+    def units(self) -> list[u.UnitBase | None]:
+        """What each part of the day counts, where that is known."""
+        parts = [self.fields[index] for index in self.columns.parts]
+        units = units_of_parts(parts, of_week=self._counts_weeks)
+        given = find_unit(self.options.unit or self.reading.get("part", ""), u.s)
+        return [*units[:-1], given] if given and units else units
+
+    @property
+    def _counts_weeks(self) -> bool:
+        return is_week(self.fields[self.columns.day[0]])
+
+    @property
+    def _counts_elapsed(self) -> bool:
+        return is_elapsed(self.fields[self.columns.parts[-1]])
+
+    def of(self, columns: TimeColumns) -> "TimeReader":
+        """Return a reader for other columns, which has learnt nothing from these."""
+        return replace(self, columns=columns, reading=dict(self.reading))
+
+    def read(self, chunk: Chunk) -> Times:
+        """Return the times of a chunk."""
+        count, cells = len(chunk.lines), chunk.columns[self.columns.day[0]]
+        if isinstance(cells, Time) and not self.columns.parts:  # It knows its own scale.
+            return read_times(cells, {}, count)
+        how = self._how()
+        days = self._days(chunk, how)
+        clock, counted = self._parts(chunk, how)
+        if (clock or (counted and "zone" in how)) and (how.get("count") or _is_count(days)):
+            days = _as_dates(*read_times(days, how, count))
+            how.pop("count", None)
+        words = [as_text(chunk.columns[index]) for index in self.columns.words]
+        if clock or words or "zone" in how:
+            days = _spelled(as_text(days), clock, words, how.get("zone", ""))
+        advice = self.options.advice(f"{argument('date_order', 'dmy')}, mdy or ymd", ORDER_ADVICE)
+        time, blank = read_times(days, how, count, advice)
+        self.reading |= {"order": how["order"]} if "order" in how else {}
+        if not counted:
+            return time, blank
+        is_jd = how.get("count") == "jd" and counted[0][1] == u.day
+        any_start = clock or "zone" in how or self._counts_elapsed
+        if not any_start and (late := past_start(time, is_jd) & ~blank).any():
+            raise InputError(
+                "its day is not a whole one, so it may hold the time of day already. If so, "
+                + self.options.to_choose(self.fields[self.columns.day[0]].name),
+                index=int(np.argmax(late)),
+            )
+        for values, unit in counted:
+            blank = blank | np.isnan(values)
+            time = self._later(time, np.where(blank, 0, values), unit)
+        return time, blank
+
+    def _days(self, chunk: Chunk, how: dict[str, str]) -> Any:
+        columns = [chunk.columns[index] for index in self.columns.day]
+        if len(columns) > 1:
+            year, *rest = map(as_fields, columns)
+            year, gap = _changed(year, self._with_century), " "
+            if len(rest) == 1:
+                gap, rest = "-", [_changed(rest[0], _in_three_digits)]
+            return _joined([year, *rest], gap)
+        if self._counts_weeks:
+            weeks = self._numbers(columns[0], chunk)
+            if not self._days_checked and np.any(weeks < _WEEKS_IN_TEN_BITS):
+                warn_caller(
+                    "GPS weeks below 1024 were taken as before August 1999. If the count has "
+                    "rolled over, add 1024 or 2048"
+                )
+            self._days_checked = True
+            return _MJD_OF_WEEK_ZERO + 7 * weeks
+        cells = as_values(columns[0])
+        if isinstance(cells, Time) or not (text := first_text(cells)):
+            return cells
+        if isinstance(cells, list) and how.get("count") == "mjd" and _GROUPED_MJD.fullmatch(text):
+            return self._numbers(cells, chunk)
+        in_doubt = "count" not in how and not self._days_checked and _is_number(text)
+        if in_doubt and 10_000 <= number(text) < _MJD_OF_2000:  # 45322 is in 1982, or in 2024.
+            raise InputError(
+                f"{quoted(text)} may be an MJD or a spreadsheet's count of days: "
+                f"{self.options.to_count('mjd')}, or {self.options.to_count('spreadsheet')}",
+                index=as_text(cells).index(text),
+            )
+        self._days_checked = True
+        return cells
+
+    def _with_century(self, year: str) -> str:
+        if not re.fullmatch(r"\d\d?", year):
+            return year
+        column = self.fields[self.columns.day[0]].name
+        # A star may have been seen in the year 33, but no table of the pole is so old.
+        if self.options.are_offered and squeezed(column) != "yy" and not self._days_checked:
+            self._days_checked = True
+            warn_caller(f"column {column} was taken as 1957 to 2056. Write the year 33 as 0033")
+        return str(full_year(int(year)))
+
+    def _parts(
+        self, chunk: Chunk, how: Mapping[str, str]
+    ) -> tuple[list[list[str]], list[tuple[NDArray[np.float64], u.UnitBase]]]:
+        """Return the columns that are read as a clock shows them, and those that are counts."""
+        columns, units = [chunk.columns[index] for index in self.columns.parts], self.units
+        shown = 0
+        if columns and how.get("part") == _COMPACT:
+            cells = as_fields(columns[0])
+            columns[0], shown = [_with_colons(cell) for cell in cells], 1
+        elif columns and _shows_clock(columns[0], units[0]):
+            # Text after the clock is such as PM or a zone.
+            shown = 1 + len(list(takewhile(_is_text, columns[1:])))
+        elif units[:2] == [u.h, u.min]:
+            shown = 3 if units[2:3] == [u.s] else 2
+        counted = []
+        for index, unit in zip(self.columns.parts[shown:], units[shown:], strict=True):
+            values = self._numbers(chunk.columns[index], chunk)
+            if unit is None and np.any(np.nan_to_num(values)):  # Zero is the same in any unit.
+                raise InputError(
+                    f"the numbers of column {self.fields[index].name} have no unit: "
+                    f"{self.options.to_count('s')}, or else h, day or {_COMPACT}. If they are no "
+                    f"part of the time, {self.options.to_choose('NAME')}"
+                )
+            counted.append((values, unit or u.s))
+        return [as_fields(cells) for cells in columns[:shown]], counted
+
+    def _numbers(self, cells: Cells, chunk: Chunk) -> NDArray[np.float64]:
+        values = as_values(cells)
+        if isinstance(values, list):
+            return numbers(values, decimal=self.decimal(values, chunk))
+        if isinstance(values, Time) or values.dtype != float:
+            raise InputError("it holds times where numbers are wanted")
+        return values
+
+    def _later(self, start: Time, values: NDArray[np.float64], unit: u.UnitBase) -> Time:
+        """Add to the starts of days. A second is counted through a leap second."""
+        days = (values * unit).to_value(u.day)
+        # astropy's jd2 may be negative.
+        low, high = (-1 if unit == u.day else 0), (7 if self._counts_weeks else 86401 / 86400)
+        bad = ((days < low) | (days > high)) & ~np.isin(start.jd, _ZERO_POINTS)
+        if bad.any() and not self._counts_elapsed:
+            index, span = int(np.argmax(bad)), "week" if self._counts_weeks else "day"
+            raise InputError(
+                f"{values[index]:.10g} {unit} is not a part of a {span}. If that column is no part "
+                f"of the time, {self.options.to_choose('NAME')}",
+                index=index,
+            )
+        if unit == u.day:
+            return Time(start.jd1 + days // 1, start.jd2 + days % 1, format="jd", scale=start.scale)
+        later: Time = start + TimeDelta((values * unit).to_value(u.s), format="sec")
+        return later
+
+    def _how(self) -> dict[str, str]:
+        """Return the scale, the count and the order of dates, from the headings and the options."""
+        options, main = self.options, self.fields[self.columns.day[0]]
+        is_known = options.scale is not None or "scale" in self.reading
+        named = [self.fields[index] for index in self.columns.day + self.columns.parts]
+        advice = (
+            "write a zone there as (UTC-05:00)"
+            + f", or give {argument('scale')}" * options.are_offered
+        )
+        clock = clock_in_names(named, None if is_known else advice)
+        scale = clock.pop("scale", None)
+        if scale and options.scale not in (None, scale):
+            raise InputError(
+                f"it is in {scale.upper()}, but {argument('scale')} is {options.scale}"
+            )
+        found = {"scale": scale or options.scale, "order": options.date_order}
+        given = squeezed(options.unit)
+        if self.columns.parts:
+            last = named[-1]
+            if given == _COMPACT or find_unit(given, u.s):
+                found["part"], given = given, ""
+            elif _COMPACT in f"{last.name} {last.unit}".lower():
+                found["part"] = _COMPACT
+        if self._counts_weeks:
+            found |= {"count": "mjd", "scale": found["scale"] or self.reading.get("scale", "gps")}
+        elif len(self.columns.day) == 1:
+            found["count"] = given or self._count_of(main)
+        if found.get("count") not in (None, *COUNTS):
+            raise InputError(f"{quoted(given)} is not a count of time, such as {', '.join(COUNTS)}")
+        self.reading |= {key: value for key, value in found.items() if value}
+        return self.reading | clock
+
+    def _count_of(self, column: Field) -> str | None:
+        """Return what a heading says that its numbers count."""
+        name = heading(column.name)
+        unit = str(column.unit or name.unit)
+        match = re.fullmatch(WHOLE_TIME, name.key)
+        words = match.groupdict("") if match else {}
+        if words.get("julian"):
+            return "mjd" if "modified" in words["julian"] else "jd"
+        said = f"{name.remark} {unit}".lower().split()
+        count = words.get("count") or next((count for count in COUNTS if count in said), None)
+        if count or (step := find_unit(unit, u.s)) is None:
+            return count
+        if step not in (u.yr, u.day) and "count" not in self.reading:
+            start = argument("columns", time=f"START+{column.name}")
+            raise InputError(
+                f"it counts {step} from a start that is not known: use dates, or "
+                f"{self.options.to_count('unix')} if it is 1970"
+                + f". If a column holds the start, give {start}"
+                * self.options.are_offered
+            )
+        return "jyear" if step == u.yr else None
+
+
+def read_times(cells: Any, how: dict[str, str], count: int, advice: str = ORDER_ADVICE) -> Times:
+    """Read one column of so many cells. `how` gains the "order" of dates, if they show it."""
+    if isinstance(cells, Time):
+        return cells.unmasked, np.broadcast_to(cells.mask, count)
+    uncounted = "count" not in how and getattr(cells, "dtype", None) == np.float64
+    if uncounted and np.any(cells >= 1e7):  # Dates such as 20240131.
+        cells = ["" if np.isnan(cell) else f"{cell:.15g}" for cell in cells.tolist()]
+    if not isinstance(cells, list):
+        return _from_array(cells, how)
+    alike = count > 0 and cells.count(cells[0]) == count
+    cells = cells[:1] if alike else cells
+    if "order" not in how and (order := date_order(cells[:SAMPLE])):
+        how["order"] = order
+    time, blank = times(
+        cells, how.get("scale"), order=how.get("order"), count=how.get("count"), advice=advice
+    )
+    return (time[0], np.full(count, blank[0])) if alike else (time, blank)
+
+
+def past_start(time: Time, or_noon: bool) -> Flags:
+    """Return which times are not at a midnight, or else at the noon that starts a Julian day."""
+    step = 0.5 if or_noon else 1
+    seconds = ((time.jd1 + 0.5) % step + time.jd2) % step * 86400
+    # The midnights of GPS time are held as 19 s past those of TAI.
+    starts = (0, step * 86400, 19 if time.scale == "tai" else 0)
+    return np.asarray(np.min([np.abs(seconds - start) for start in starts], axis=0) > 1e-6)
+
+
+def _is_number(text: str) -> bool:
+    try:
+        number(text)
+    except InputError:
+        return False
+    return True
+
+
+def _is_count(cells: Cells) -> bool:
+    """Return whether a column holds numbers, other than dates such as 20240131."""
+    text = first_text(cells)
+    return bool(text) and _is_number(text) and not re.fullmatch(r"[12]\d{7}(\.0)?", text)
+
+
+def _is_text(cells: Cells) -> bool:
+    text = first_text(cells)
+    return bool(text) and not _is_number(text)
+
+
+def _shows_clock(cells: Cells, unit: u.UnitBase | None) -> bool:
+    """Return whether a part of the day is written as 12:30:15 is, and not as a count."""
+    return not _is_count(cells) if unit is None else ":" in first_text(cells)
+
+
+def _changed(texts: list[str], mend: Callable[[str], str]) -> list[str]:
+    """Change each cell, once for all that are alike: the fields of a time repeat."""
+    changed = {text: mend(text) for text in set(texts)}
+    return list(map(changed.__getitem__, texts))
+
+
+def _in_three_digits(day_of_year: str) -> str:
+    return re.sub(r"^\d+", lambda digits: digits[0].zfill(3), day_of_year)
+
+
+def _with_colons(cell: str) -> str:
+    whole, mark, decimals = cell.replace(",", ".").partition(".")
+    if not whole.isdecimal():
+        return cell
+    whole = whole.zfill(6)
+    return f"{whole[:-4]}:{whole[-4:-2]}:{whole[-2:]}{mark}{decimals}"
+
+
+def _as_dates(time: Time, blank: Flags) -> list[str]:
+    """Write the starts of days as dates."""
+    if (late := past_start(time, False) & ~blank).any():
+        raise InputError("its day does not start at midnight", index=int(np.argmax(late)))
+    days = np.broadcast_to(np.rint(time.jd - JD_OF_1970), blank.shape).astype(np.int64)
+    return as_text(np.ma.array(days.astype("datetime64[D]"), mask=blank))
+
+
+def _joined(columns: list[list[str]], gap: str) -> list[str]:
+    """Join the cells of each row, or give "" if one of them is blank."""
+    blanks = set(filter(is_blank, set().union(*columns)))
+    return [gap.join(row) if blanks.isdisjoint(row) else "" for row in zip(*columns, strict=True)]
+
+
+def _spelled(
+    days: list[str], clock: list[list[str]], words: list[list[str]], zone: str
+) -> list[str]:
+    """Put the fields of each time in one text, which is empty if one of them is."""
+    if clock:
+        days = _changed(days, lambda day: _MIDNIGHT.sub("", day.removesuffix(".0")))
+    texts = _joined([days, *clock], " ")
+    for column in words:
+        texts = [
+            text if not text or _says(text, word) else f"{text} {word}"
+            for text, word in zip(texts, column, strict=True)
+        ]
+    if zone:  # It is read only after an hour.
+        texts = [text and text + ("" if clock or ":" in text else " 0:00") + zone for text in texts]
+    return texts
+
+
+def _says(text: str, word: str) -> bool:
+    """Return whether a time already ends with a word, or with a zone that stands for UTC."""
+    return text.endswith(word) or (word.upper() == "UTC" and _ZONED.search(text) is not None)
+
+
+def _from_array(values: NDArray[Any], how: Mapping[str, str]) -> Times:
+    """Read numbers, or NumPy's dates, as times."""
+    blank = np.isnan(values)
+    if blank.all():
+        return Time("J2000"), blank
+    if blank.any():
+        values = np.where(blank, values[~blank][0], values)
+    if values.dtype.kind == "M":
+        return from_datetimes(values, how.get("scale")), blank
+    if np.all(values == values[0]):
+        values = values[0]
+    return from_numbers(values, how.get("scale"), how.get("count")), blank

@@ -19,7 +19,7 @@ import numpy as np
 from astropy.table import Table
 
 from hiltonframes.cli import main
-from hiltonframes.files.tables.open_table import open_table, opened
+from hiltonframes.files.tables.open_table import open_table
 from hiltonframes.files.tables.request import Request
 from hiltonframes.files.tables.source import Source
 from hiltonframes.files.tables.write_table import write_table
@@ -73,21 +73,20 @@ def write_sample(path: Path, make: Callable[[int, int], dict[str, np.ndarray]], 
             count = min(_BLOCK, rows - start)
             yield Chunk(list(make(start, count).values()), range(count))
 
-    source = Source("", [Field(name) for name in make(0, 1)], chunks)
+    source = Source([Field(name) for name in make(0, 1)], chunks)
     write_table(source, str(path), path.suffix[1:], overwrite=True)
 
 
 def read_and_write(path: Path, out: Path, added: int) -> None:
     """Read a table and write it, with `added` columns of numbers that cost nothing to make."""
     filler = np.random.default_rng(0).uniform(-90, 90, (added, 2 * _BLOCK))
-    with opened(str(path)) as (file, name):
-        source = open_table(file, name, Request())
+    with open_table(path, Request()) as source:
         chunks = (
             replace(chunk, columns=[*chunk.columns, *filler[:, : len(chunk.lines)]])
             for chunk in source.chunks()
         )
         fields = source.fields + [Field(f"new{n}") for n in range(added)]
-        wider = replace(source, fields=fields, chunks=lambda: chunks)
+        wider = replace(source, fields=fields, chunks=lambda: chunks, original=source)
         write_table(wider, str(out), out.suffix[1:], overwrite=True)
 
 

@@ -13,7 +13,6 @@ from hiltonframes.frames.bias import VARIANTS, FrameBias
 from hiltonframes.numerics.dual import Array
 
 from .compare import compare_biases
-from .drawing import pyplot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -114,6 +113,18 @@ def plot_biases(
     _add_colour_bar(colours, axes)
     drawn: Figure = axes[0].figure
     return drawn
+
+
+def pyplot(needed_by: str) -> Any:
+    """Return matplotlib's pyplot, or say how to install it."""
+    try:
+        import matplotlib.pyplot as plt
+    except ImportError as error:
+        raise ImportError(
+            f"{needed_by} needs matplotlib, which is in the extra hiltonframes[plot]. "
+            'In a clone, run: pip install ".[plot]"'
+        ) from error
+    return plt
 
 
 def _label(reference: Any) -> str:

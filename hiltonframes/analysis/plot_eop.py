@@ -16,7 +16,7 @@ from hiltonframes.eop.parameters import instants_for, load
 from hiltonframes.models.constants import DAY, DAYS_PER_CENTURY, DAYS_PER_YEAR, J2000_JD
 from hiltonframes.numerics.dual import Array
 
-from .drawing import pyplot
+from .plot import pyplot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

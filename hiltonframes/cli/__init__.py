@@ -5,16 +5,15 @@ import re
 import sys
 import traceback
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 
 from hiltonframes._startup import INTERRUPTED, end_of_startup
 from hiltonframes._version import __version__
 from hiltonframes.exceptions import LISTENER, WORDING, EOPWarning, is_refusal, setting
 
-from .flags import as_flag
 from .options import TRACEBACK, parse
-from .output import render, report
+from .output import as_flag, render, report
 
 _BUG, _BAD_INPUT = 1, 2
 _DUBIOUS_YEAR = re.compile(r'ERFA function "\w+" yielded \d+ of "dubious year[^"]*"$')
@@ -37,11 +36,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         end_of_startup()
         if sys.stdout is None:
             raise ValueError("the standard output is closed")
-        with (
-            warnings.catch_warnings(),
-            setting(WORDING, as_flag),
-            setting(LISTENER, cache(partial(report, "note"))),
-        ):
+        tell_once: Callable[[str], None] = cache(partial(report, "note"))
+        with warnings.catch_warnings(), setting(WORDING, as_flag), setting(LISTENER, tell_once):
             warnings.simplefilter("always")
             warnings.showwarning = keep
             options = parse([word for word in words if word != TRACEBACK])

@@ -5,14 +5,11 @@ import re
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
+import astropy.coordinates as ac
 import astropy.units as u
-from astropy.coordinates import (
-    BaseCoordinateFrame,
-    SkyCoord,
-    SphericalRepresentation,
-    solar_system_ephemeris,
-)
+from astropy.coordinates import BaseCoordinateFrame, SkyCoord
 from astropy.table import QTable
 
 from hiltonframes.analysis import explain as explanation
@@ -25,13 +22,12 @@ from hiltonframes.frames.arguments import as_frame
 from hiltonframes.frames.celestial import CIRS, MeanPlace
 from hiltonframes.frames.facts import centre_of, is_catalogue_frame
 from hiltonframes.frames.geometric import Geometric
-from hiltonframes.frames.pairs import FrameOptions, frame_options, frame_pair
+from hiltonframes.frames.pairs import FrameOptions, frame_pair
 from hiltonframes.functions.observe import observe
 from hiltonframes.text import typed
 
-from . import convert, reading, route
-from .flags import as_flag
-from .output import add_column, check_plot, save_plot
+from . import convert, route
+from .output import add_column, as_flag, check_plot, save_plot
 
 _FILE = re.compile(r"^-$|/|\.[a-z]{2}", re.IGNORECASE)
 
@@ -88,7 +84,7 @@ def transform(options: Namespace) -> QTable:
     if has_distance and (options.unit is not None or names[0] == "lon"):
         for name, value in zip("xyz", result.cartesian.xyz.to(unit), strict=True):
             add_column(table, name, value, ".13g")
-    place = result.frame.represent_as(SphericalRepresentation)
+    place = result.frame.represent_as(ac.SphericalRepresentation)
     add_column(table, names[0], place.lon.deg * u.deg, ".10f")
     add_column(table, names[1], place.lat.deg * u.deg, ".10f")
     if has_distance:
@@ -109,7 +105,7 @@ def explain(options: Namespace) -> QTable:
 
 
 def _frames(options: Namespace) -> FrameOptions:
-    return frame_options(options.source, options.target, **route.frame_arguments(options))
+    return FrameOptions(options.source, options.target, **route.frame_arguments(options))
 
 
 def _body(options: Namespace) -> str | None:
@@ -124,7 +120,7 @@ def _observed(body: str, options: Namespace) -> tuple[SkyCoord, dict[str, str]]:
         if getattr(options, name) is not None:
             flag = "from" if name == "source" else name.replace("_", "-")
             raise ValueError(f"--{flag} does not apply to a body's name, such as {body}")
-    kernel = options.ephemeris or solar_system_ephemeris.get()
+    kernel = options.ephemeris or ac.solar_system_ephemeris.get()
     with using(options.ephemeris):
         if body not in (known := [name for name in bodies() if name != "earth"]):
             raise ValueError(
@@ -158,18 +154,36 @@ def _observed(body: str, options: Namespace) -> tuple[SkyCoord, dict[str, str]]:
 
 
 def _spherical_names(frame: BaseCoordinateFrame) -> list[str]:
-    return [
-        *frame.replicate_without_data(
-            representation_type="spherical"
-        ).representation_component_names
-    ]
+    spherical = frame.replicate_without_data(representation_type="spherical")
+    return list(spherical.representation_component_names)
 
 
 def _coordinate(
-    frame: BaseCoordinateFrame, words: Sequence[str], **lengths: str | None
+    frame: Any, words: Sequence[str], unit: str | None = None, distance: str | None = None
 ) -> SkyCoord:
+    """Read two angles, or x, y and z."""
+    parts = typed.cleaned(" ".join(words)).replace(", ", " ").split()
+    if len(parts) == 1:
+        parts = parts[0].split(",")
+    if unit is not None:
+        if len(parts) != 3 or distance is not None:
+            raise ValueError("--unit goes with three numbers, x y z: no velocity and no --distance")
+        length = typed.unit_like("--unit", typed.cleaned(unit), u.m)
+        xyz = [typed.number("position", part) for part in parts] * length
+        return SkyCoord(frame.realize_frame(ac.CartesianRepresentation(xyz)))
+    if len(parts) == 6:
+        parts = [" ".join(parts[:3]), " ".join(parts[3:])]
+    if len(parts) != 2:
+        got = quoted(" ".join(parts))
+        raise ValueError(f"a position is two angles, or x y z with --unit; got {got}")
     in_hours = _spherical_names(frame)[0] in ("ra", "ha")
-    return SkyCoord(frame.realize_frame(reading.position(words, in_hours=in_hours, **lengths)))
+    lon, lat = typed.angle(parts[0], "EW", in_hours), typed.angle(parts[1], "NS")
+    if distance is None:
+        return SkyCoord(frame.realize_frame(ac.UnitSphericalRepresentation(lon, lat)))
+    length = typed.quantity("--distance", distance, u.m, unit_required=True)
+    if length <= 0:
+        raise ValueError(f"--distance must be positive, not {length}")
+    return SkyCoord(frame.realize_frame(ac.SphericalRepresentation(lon, lat, length)))
 
 
 @contextlib.contextmanager
@@ -183,7 +197,6 @@ def _ends(options: Namespace) -> Iterator[tuple[SkyCoord, BaseCoordinateFrame]]:
         raise ValueError(
             "x y z need their frame: give --from, such as GCRF or EME2000 for a satellite"
         )
-    lengths = {"unit": options.unit, "distance": options.distance}
     with using(options.ephemeris):
         source, target = frame_pair(_frames(options))
-        yield _coordinate(source, options.position, **lengths), target
+        yield _coordinate(source, options.position, options.unit, options.distance), target

@@ -5,8 +5,7 @@ import re
 import sys
 from typing import Any
 
-from hiltonframes.files.tables.conversion import COMPONENTS
-from hiltonframes.files.tables.request import DECIMAL_MARKS
+from hiltonframes.files.tables.request import COMPONENTS, DECIMAL_MARKS
 from hiltonframes.files.tables.transform_table import transform_table
 from hiltonframes.text.dates import DATE_ORDERS
 

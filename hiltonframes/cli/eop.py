@@ -1,6 +1,7 @@
 """The ``eop`` command: the Earth's orientation and its errors, at one time or over a span."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any
 
@@ -13,9 +14,9 @@ from hiltonframes.analysis.plot_eop import plot_eop
 from hiltonframes.eop import EOP
 from hiltonframes.eop.parameters import EOPValues, load
 from hiltonframes.text import typed
-from hiltonframes.text.dates import Dates
+from hiltonframes.text.times import from_datetimes
 
-from . import reading, route
+from . import route
 from .output import add_column, check_plot, save_plot
 
 MOST_ROWS = 100_000
@@ -30,7 +31,7 @@ _SHORT_SPAN = 4 * u.day
 def eop(options: Namespace) -> QTable | None:
     """Return the Earth's orientation, or draw it."""
     source = EOP.parse(route.as_typed(options.eop))
-    start, *end = reading.span(options.time, options.scale)
+    start, *end = _span(options.time, options.scale)
     if not end and (options.plot is not None or options.step is not None):
         raise ValueError("--plot and --step need two times: hiltonframes eop START END")
     if end and not end[0] > start:
@@ -84,10 +85,7 @@ def _steps(start: Time, end: Time, step_text: str | None) -> Time:
             "such as 30d or 1yr"
         )
     ticks = np.rint(np.arange(count) * min(step, 2 * span).to_value(u.ms)).astype(np.int64)
-    readings = first + ticks.astype("timedelta64[ms]")
-    minutes = readings.astype("datetime64[m]")
-    dates = Dates(minutes, (readings - minutes) / np.timedelta64(1, "s"))
-    return Time(dates.fields(), format="ymdhms", scale=start.scale)
+    return from_datetimes(first + ticks.astype("timedelta64[ms]"), start.scale)
 
 
 def _clock(time: Time) -> np.datetime64:
@@ -111,3 +109,23 @@ def _metres(length: u.Quantity) -> str:
 
 def _add(table: QTable, name: str, value: Any) -> None:
     add_column(table, name, value, (_DIGITS | {u.m: ".4f"}).get(getattr(value, "unit", None)))
+
+
+def _span(words: Sequence[str], scale: str | None) -> list[Time]:
+    """Read one time, or two. Each may have several words."""
+    try:
+        return [typed.time(" ".join(words), scale)]
+    except ValueError as error:
+        fault = error
+    # The longest start wins, so that a time of day stays with its date.
+    for cut in range(min(len(words) - 1, 8), 0, -1):
+        try:
+            start = typed.time(" ".join(words[:cut]), scale)
+        except ValueError as error:
+            fault = error if len(words) == 2 else fault
+            continue
+        try:
+            return [start, typed.time(" ".join(words[cut:]), scale)]
+        except ValueError as error:
+            fault = error
+    raise fault

@@ -1,7 +1,6 @@
 """The ``identify`` command: which frame a star list or an ephemeris is in."""
 
 import argparse
-from dataclasses import replace
 from typing import Any
 
 import astropy.units as u
@@ -15,6 +14,7 @@ from hiltonframes.analysis.identify import identify_bias
 from hiltonframes.analysis.identify_frame import identify_frame
 from hiltonframes.exceptions import note
 from hiltonframes.files.tables.read_coordinates import Listing, coordinate, read_listing
+from hiltonframes.files.tables.request import Request
 from hiltonframes.frames.facts import is_catalogue_frame
 from hiltonframes.frames.geometric import Geometric
 from hiltonframes.functions.observe import observe
@@ -67,12 +67,20 @@ def identify(options: argparse.Namespace) -> QTable:
 
 def _read(options: argparse.Namespace, *, known: bool) -> Listing:
     given = convert.reading_arguments(options, options.known_columns if known else options.columns)
-    given |= {"scale": options.scale, "center": options.center}
-    if not known:
-        return read_listing(options.unknown, None, is_known=False, **given | {"epoch": None})
-    listing = read_listing(options.known, options.source, is_known=True, **given)
+    frame, centre = (options.source, options.center) if known else (None, None)
+    given |= {"scale": options.scale, "center": centre, "epoch": options.epoch if known else None}
+    request = Request(frame, **given)
+    # The options for tables may be meant for the other file. Of an unknown message only the
+    # numbers count, whatever its keys say.
+    request.for_message = Request(
+        options.source if known else "GCRF",
+        scale=options.scale,
+        center=options.center,
+        encoding=options.encoding,
+    )
+    listing = read_listing(options.known if known else options.unknown, request)
     if isinstance(listing.frame, Geometric):  # As for a message, the two files share their centre.
-        return replace(listing, frame=listing.frame.replicate_without_data(center_body="earth"))
+        return listing._replace(frame=listing.frame.replicate_without_data(center_body="earth"))
     return listing
 
 
@@ -119,17 +127,14 @@ def _of_stars(options: argparse.Namespace, unknown: Listing, known: Listing) -> 
         raise ValueError(f"KNOWN must be a catalogue's places, as in the ICRS, not in {frame.name}")
     data = known.data[ours]
     if data.differentials and time is not None:
-        if known.epoch is None:
+        if known.times is None:
             raise ValueError(f"{options.known} does not state its epoch: give --epoch")
-        epoch = known.epoch if known.epoch.isscalar else known.epoch[ours]
-        stars = observe(coordinate(frame, data, epoch), time).bcrs
+        stars = observe(coordinate(frame, data, known.times[ours]), time).bcrs
     else:
         if data.differentials:
             note("the stars are compared as they stand: give --time if UNKNOWN has another epoch")
         elif time is not None:
-            raise ValueError(
-                f"--time moves stars by their proper motions: {options.known} has none"
-            )
+            raise ValueError(f"--time moves stars by their motions: {options.known} has none")
         stars = coordinate(frame, data.without_differentials(), None)
 
     errors = _errors(options, u.mas)

@@ -3,6 +3,7 @@
 import io
 import json
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,30 @@ from hiltonframes.files.writing import check_writable, writing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+# The flag for each argument of the functions below, where the two are named differently.
+_FLAGS = {
+    "frame": "from",
+    "from_frame": "from",
+    "to_frame": "to",
+    "transform_to.center": "to-center",
+    "obstime": "time",
+    "time_system": "scale",
+    "location": "site",
+    "units": "unit",
+    "format": "in-format",
+    "table_name": "table",
+    "output_format": "out-format",
+}
+
+
+def as_flag(name: str, value: Any = None) -> str:
+    """Word an argument as the command takes it: ``--unit ra=deg`` for ``units={"ra": "deg"}``."""
+    flag = "--" + _FLAGS.get(name, name.replace("_", "-"))
+    if isinstance(value, Mapping):
+        value = ",".join(f"{role}={text}" for role, text in value.items())
+    return flag if value in (None, True) else f"{flag} {value}"
 
 
 def add_column(table: QTable, name: str, value: Any, style: str | None) -> None:

@@ -10,7 +10,7 @@ from hiltonframes.models.registry import MODELS
 from hiltonframes.text import times, typed
 from hiltonframes.text.decoding import plain
 
-from .flags import as_flag
+from .output import as_flag
 
 _AS_TYPED = ("frame_bias", "from_frame_bias", "pn_model", "eop", "itrf")
 _AS_GIVEN = ("center", "to_center", "scale", "axes_epoch", "from_axes_epoch", "equinox")

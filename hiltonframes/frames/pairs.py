@@ -1,7 +1,7 @@
 """From two names and some options to the pair of frames that they mean."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -38,19 +38,22 @@ _LENT = ("pn_model", "eop")
 _AXES_ALONE = re.compile(r"(?i:ICRF[-_ ]?[1-3]?)|EME2000")
 
 
-@dataclass(frozen=True)
 class FrameOptions:
-    """What a user says of two frames. Each is a name, a class or a frame."""
+    """What a user says of two frames, each of which is a name, a class or a frame.
 
-    from_frame: Any = None
-    to_frame: Any = None
-    #: The origins of the two.
-    center: str | None = None
-    to_center: str | None = None
-    #: Attributes for whichever frames take them, such as ``obstime`` and ``pn_model``.
-    shared: Mapping[str, Any] = field(default_factory=dict)
-    #: Attributes for the source alone.
-    of_source: Mapping[str, Any] = field(default_factory=dict)
+    The options are ``center``, ``to_center``, the ``scale`` of times in text, and attributes.
+    """
+
+    def __init__(self, from_frame: Any = None, to_frame: Any = None, **options: Any) -> None:
+        self.from_frame, self.to_frame = from_frame, to_frame
+        self.center, self.to_center = options.pop("center", None), options.pop("to_center", None)
+        scale = options.pop("scale", None)
+        for name in options.keys() - {*_SHARED, *_OF_SOURCE}:
+            raise TypeError(f"there is no argument {name!r}. {advice_for(name, _SHARED) or ''}")
+        given = {n: _read(n, value, scale) for n, value in options.items() if value is not None}
+        #: Attributes for whichever frames take them, and for the source alone.
+        self.shared = {name: given[name] for name in _SHARED if name in given}
+        self.of_source = {n.removeprefix("from_"): given[n] for n in _OF_SOURCE if n in given}
 
     @cached_property
     def source(self) -> NamedFrame | None:
@@ -78,32 +81,6 @@ class FrameOptions:
         if named.axes_of == "epoch" and frame.axes_epoch is None:
             raise ValueError(f"{self.from_frame} needs its epoch, which only a file can state here")
         return frame
-
-
-def frame_options(
-    from_frame: Any,
-    to_frame: Any,
-    *,
-    center: str | None = None,
-    to_center: str | None = None,
-    scale: str | None = None,
-    **attributes: Any,
-) -> FrameOptions:
-    """Read the arguments of a function or a command. `scale` is that of times given as text."""
-    for name in attributes.keys() - {*_SHARED, *_OF_SOURCE}:
-        raise TypeError(f"there is no argument {name!r} here. {advice_for(name, _SHARED) or ''}")
-
-    def read(name: str, value: Any) -> Any:
-        if name.endswith(("obstime", "axes_epoch")):
-            return typed.time(value, scale) if isinstance(value, str) else typed.as_time(value)
-        if name == "location" and isinstance(value, str):
-            return typed.site(value, argument(name))
-        return typed.as_epoch(value, of_equinox=True) if name == "equinox" else value
-
-    given = {name: read(name, value) for name, value in attributes.items() if value is not None}
-    shared = {name: given[name] for name in _SHARED if name in given}
-    own = {name.removeprefix("from_"): given[name] for name in _OF_SOURCE if name in given}
-    return FrameOptions(from_frame, to_frame, center, to_center, shared, own)
 
 
 @dataclass
@@ -158,14 +135,11 @@ def frame_pair(
 
     source, target = _centred(options, start, end, time)
     if time is None and _needs_time(source, target):
-        raise ValueError(
-            f"going from {start.name} to {end.name} needs a time: give {argument('obstime')}"
-            + time_advice
-        )
-    for each in (start, end)[stated is not None :]:
-        if hint := _astropys(each):
-            note(hint)
+        advice = f"give {argument('obstime')}{time_advice}"
+        raise ValueError(f"going from {start.name} to {end.name} needs a time: {advice}")
     for each in (start, end):
+        if (hint := _astropys(each)) and (each is end or stated is None):
+            note(hint)
         if each.kind is MeanPlace and "equinox" not in each.attributes:
             note(f"{each.name} has the equinox J2000.0: for another, give {argument('equinox')}")
     alike = start.kind is end.kind and "frame_bias" in shared
@@ -177,25 +151,28 @@ def frame_pair(
     return source, target
 
 
-def variants_of(*frames: BaseCoordinateFrame) -> list[str]:
-    """Return " with frame_bias vlbi" for each frame that has a variant, if any was given one."""
+def variants_of(*frames: BaseCoordinateFrame) -> Iterator[str]:
+    """Yield " with frame_bias vlbi" for each frame that has a variant, if any was given one."""
     named = any(getattr(frame, "frame_bias", None) for frame in frames)
-    return [
-        f" with frame_bias {frame.frame_bias or 'iau2000'}"
-        if named and _has_variant(type(frame), getattr(frame, "ref_axes", None))
-        else ""
-        for frame in frames
-    ]
+    for frame in frames:
+        is_shown = named and _has_variant(type(frame), getattr(frame, "ref_axes", None))
+        yield f" with frame_bias {frame.frame_bias or 'iau2000'}" if is_shown else ""
 
 
 def note_ephemeris(start: str, end: str) -> None:
     """Say so if a change from one centre to another rests on the built-in ephemeris."""
     if not same_centre(start, end) and ac.solar_system_ephemeris.kernel is None:
-        note(
-            "the centre was changed with astropy's built-in ephemeris, which is kilometres off for "
-            "the Earth and the Moon, and far more for a planet: give "
-            + argument("ephemeris", "FILE")
-        )
+        cause = "the centre was changed with astropy's built-in ephemeris, which is kilometres off"
+        advice = f"give {argument('ephemeris', 'FILE')}"
+        note(f"{cause} for the Earth and the Moon, and far more for a planet: {advice}")
+
+
+def _read(name: str, value: Any, scale: str | None) -> Any:
+    if name.endswith(("obstime", "axes_epoch")):
+        return typed.time(value, scale) if isinstance(value, str) else typed.as_time(value)
+    if name == "location" and isinstance(value, str):
+        return typed.site(value, argument(name))
+    return typed.as_epoch(value, of_equinox=True) if name == "equinox" else value
 
 
 def _meaning(frame: Any, center: str | None) -> NamedFrame:
@@ -218,13 +195,11 @@ def _ends(
     if options.center is not None and options.source is None:
         of_file = stated is not None and same_centre(options.center, centre_of(stated))
         if not of_file and (options.to_center is not None or options.target_center() is None):
-            raise ValueError(
-                f"{argument('center')} is the origin of the frame that {argument('from_frame')} "
-                f"names: give {argument('from_frame')} too"
-            )
+            origin, frame = argument("center"), argument("from_frame")
+            raise ValueError(f"{origin} is the origin of the frame that {frame} names: give both")
     end = named(options.to_frame, options.target(center))
     if stated is None:
-        return named(options.from_frame or "icrs", options.source or NamedFrame(ac.ICRS)), end
+        return named(options.from_frame, options.source or NamedFrame(ac.ICRS)), end
     own = {} if options.source is None else options.source.attributes
     return _End(type(stated), {**set_attributes(stated), **own}, stated.name), end
 
@@ -334,10 +309,8 @@ def _centred(options: FrameOptions, start: _End, end: _End, time: Time | None) -
 
 def _without_light(frame: BaseCoordinateFrame, time: Time | None) -> BaseCoordinateFrame:
     if (geometric := as_geometric(frame)) is None:
-        raise ValueError(
-            f"{argument('to_center')} shifts states on the axes ICRF, EME2000 or ECLIPJ2000, not "
-            f"{frame.name}"
-        )
+        axes = f"the axes ICRF, EME2000 or ECLIPJ2000, not {frame.name}"
+        raise ValueError(f"{argument('to_center')} shifts states on {axes}")
     return geometric if time is None else geometric.replicate_without_data(obstime=time)
 
 

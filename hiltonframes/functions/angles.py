@@ -22,8 +22,9 @@ from hiltonframes.models.nutation import circular_terms
 from hiltonframes.models.registry import AnyModel, CIOModel, no_cio
 from hiltonframes.numerics.dual import Plain, Radians, value_of
 from hiltonframes.text import typed
+from hiltonframes.text.typed import choice
 
-from .over_time import choice, evaluate
+from .over_time import evaluate
 
 
 def nutation(time: Time, pn_model: str | None = None) -> tuple[Angle, Angle]:

@@ -20,8 +20,9 @@ from hiltonframes.models.pole_offsets import offsets_to_nutation
 from hiltonframes.models.registry import AnyModel, CIOModel, no_cio
 from hiltonframes.numerics.dual import Array, value_of
 from hiltonframes.numerics.rotations import Rotation, as_matrices, rotation_z
+from hiltonframes.text.typed import choice
 
-from .over_time import choice, evaluate
+from .over_time import evaluate
 
 # The model that each method of the IERS Conventions (2003), chapter 5, names.
 _METHODS = {"1": "2000A-xy", "2A": "2000A", "2B": "2000B"}

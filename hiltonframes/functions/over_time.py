@@ -51,11 +51,3 @@ def evaluate(
     results = in_blocks(prepare, days_of(instants), shape)
     masks = [time_mask, *(mask for _, mask in split)]
     return [masked(result, masks) for result in results]
-
-
-def choice(name: str, value: object, choices: Sequence[str]) -> str:
-    """Return the choice that a value names, in any letter case."""
-    for known in choices:
-        if str(value).lower() == known.lower():
-            return known
-    raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")

@@ -3,7 +3,7 @@
 import functools
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +21,7 @@ from .units import find_unit, split_heading
 Cells = Any
 #: How many of a column's first cells are looked at, to see how it is written.
 SAMPLE = 1000
+_ZEROS = re.compile(r"(?<=\d)\.0+$")
 _TINY = re.compile(r"\d(?:\.\d+)?e-\d+")
 
 
@@ -155,15 +156,14 @@ def first_text(cells: Cells) -> str:
     return next((text for part in parts for text in part if not is_blank(text)), "")
 
 
-def as_fields(cells: Cells) -> list[str]:
+def as_fields(cells: Cells, then: Callable[[str], str] = str) -> list[str]:
     """Return a column of hours, minutes or the like as text, and not as 12.0 or 1e-05."""
-    texts = as_text(cells)
-    # Each is changed once for all that are alike, since such fields repeat.
-    changed = {
-        text: f"{float(text):.12f}" if _TINY.fullmatch(text) else re.sub(r"(?<=\d)\.0+$", "", text)
-        for text in set(texts)
-    }
-    return list(map(changed.__getitem__, texts))
+
+    @functools.cache  # Such fields repeat.
+    def plain(text: str) -> str:
+        return then(f"{float(text):.12f}" if _TINY.fullmatch(text) else _ZEROS.sub("", text))
+
+    return list(map(plain, as_text(cells)))
 
 
 def data_and_mask(cells: Cells) -> tuple[NDArray[Any], NDArray[np.bool_]]:

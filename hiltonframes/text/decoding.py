@@ -2,7 +2,6 @@
 
 import bz2
 import codecs
-import contextlib
 import gzip
 import io
 import lzma
@@ -16,7 +15,6 @@ from hiltonframes.exceptions import InputError, argument, located, warn_caller
 #: In characters. It bounds the memory that a wrong file can take.
 LONGEST_LINE = 100_000
 _BLOCK_BYTES = 1 << 20
-_HEAD_BYTES = 65_536
 
 _PACKINGS = {
     "gzip": (re.compile(rb"\x1f\x8b"), gzip.open),
@@ -72,17 +70,6 @@ def unpacked(file: IO[bytes]) -> Generator[bytes, None, None]:
     finally:
         if buffered is not file and not buffered.closed:
             buffered.detach()  # The file is the caller's to close.
-
-
-def head_of(file: IO[bytes]) -> str:
-    """Return the ASCII in a file's first bytes, to tell its format by, and go back to its start.
-
-    That is what is left of any encoding without its mark and its zero bytes.
-    """
-    with contextlib.closing(unpacked(file)) as blocks:
-        start = next(blocks, b"")[:_HEAD_BYTES]
-    file.seek(0)
-    return re.sub(r"\r\n?", "\n", start.replace(b"\0", b"").decode("ascii", "ignore"))
 
 
 class Decoder:

@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 
 import astropy.units as u
@@ -14,7 +14,7 @@ from hiltonframes.exceptions import InputError, argument, warn_caller
 from . import time_names as names
 from .columns import SAMPLE, Chunk, Field, as_text, first_text, heading, is_named
 from .time_names import DATE, JULIAN, ZONE, TimeColumns, clock_in_names, is_elapsed, is_week
-from .time_reader import TimeOptions, TimeReader, Times, past_start
+from .time_reader import TimeReader, Times, past_start
 from .units import find_unit
 
 _SHOWS_CLOCK = re.compile(r"\s*(?=.*[1-9])\d\d?:\d\d(?::\d\d(?:[.,]\d*)?)?\s*")
@@ -28,22 +28,6 @@ _HINT_OF_TIME = re.compile(r"(?!exp).*(?:sec|time|hour|frac|day|jd|sod).*|[sthf]
 _WHOLE = re.compile(r"\s*\d+(?:\.0)?\s*")
 _FINER = "(?:milli|micro|nano)(?:s|secs?|seconds?)|[mun]s(?:ecs?)?"
 _MAY_BE_DURATIONS = f"hours?|hrs?|{names.LONE_FIELDS}"
-_FIELD_OF_DATE = re.compile(r"\s*(?:\d{1,4}(?:\.0+)?|[A-Za-z]{3,9})\s*")
-
-
-def time_reader(
-    fields: list[Field],
-    columns: Sequence[int],
-    chunk: Chunk,
-    options: TimeOptions,
-    decimal: Callable[[list[str], Chunk], str | None],
-) -> TimeReader:
-    """Return a reader of some columns, whose first chunk shows which of them make up the day."""
-    text, first = first_text(chunk.columns[columns[0]]), fields[columns[0]]
-    has_year = bool(_FIELD_OF_DATE.fullmatch(text)) or names.is_year(first)
-    return TimeReader(
-        fields, names.time_columns(columns, fields, has_year=has_year), options, {}, decimal
-    )
 
 
 def choose_time_columns(

@@ -1,10 +1,11 @@
 """From the cells of a time, in one column or several, to times."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import takewhile
-from typing import Any
+from typing import Any, Self
 
 import astropy.units as u
 import numpy as np
@@ -13,21 +14,11 @@ from numpy.typing import NDArray
 
 from hiltonframes.exceptions import InputError, argument, quoted, warn_caller
 
-from .columns import (
-    SAMPLE,
-    Cells,
-    Chunk,
-    Field,
-    as_fields,
-    as_text,
-    as_values,
-    first_text,
-    heading,
-    squeezed,
-)
+from . import time_names as names
+from .columns import SAMPLE, Chunk, Field, as_fields, as_text, as_values, first_text, heading
 from .dates import date_order, full_year
 from .numbers import is_blank, number, numbers
-from .time_names import WHOLE_TIME, TimeColumns, clock_in_names, is_elapsed, is_week, units_of_parts
+from .time_names import TimeColumns
 from .times import JD_OF_1970, ORDER_ADVICE, from_datetimes, from_numbers, times
 from .units import find_unit
 
@@ -40,6 +31,7 @@ _MJD_OF_2000, _MJD_OF_WEEK_ZERO, _WEEKS_IN_TEN_BITS = 51544, 44244, 1024
 _ZERO_POINTS = (2400000.5, 2451545.0)
 _MIDNIGHT = re.compile(r"[T ]00:00(?::00(?:\.0*)?)?$")
 _ZONED = re.compile(r":.*(?:Z|[-+]\d\d:?\d\d)$")
+_FIELD_OF_DATE = re.compile(r"\s*(?:\d{1,4}(?:\.0+)?|[A-Za-z]{3,9})\s*")
 _COMPACT = "hhmmss"
 # A spreadsheet may part the thousands of an MJD, as in 58,849.
 _GROUPED_MJD = re.compile(r"\d\d[.,]\d{3}")
@@ -49,14 +41,16 @@ _GROUPED_MJD = re.compile(r"\d\d[.,]\d{3}")
 class TimeOptions:
     """What the user says of a table's times."""
 
+    #: Gives the decimal mark of some cells of a chunk.
+    decimal: Callable[[list[str], Chunk], str | None]
     scale: str | None = None
     date_order: str | None = None
     #: What their numbers count: one of `COUNTS`, or for a part of the day a unit or "hhmmss".
     unit: str = ""
-    #: Whether the user can give these at all. Otherwise only the file can be mended.
-    are_offered: bool = True
     #: Whether the rows may be just a part of the table, whose other parts must be read alike.
     is_part: bool = False
+    #: Whether the user can give these at all. Otherwise only the file can be mended.
+    are_offered: bool = True
 
     def advice(self, by_argument: str, in_file: str) -> str:
         """Return the advice that this user can follow."""
@@ -68,9 +62,7 @@ class TimeOptions:
 
     def to_count(self, units: str) -> str:
         """Return how to say what a column's numbers count."""
-        return self.advice(
-            argument("units", time=units), f"put {units} in its heading, in brackets"
-        )
+        return self.advice(argument("units", time=units), f"end its heading with ({units})")
 
 
 @dataclass
@@ -81,10 +73,17 @@ class TimeReader:
     columns: TimeColumns
     options: TimeOptions
     #: How the times are written: their "scale", "count" and "order", where known.
-    reading: dict[str, str]
-    #: Gives the decimal mark of some cells of a chunk.
-    decimal: Callable[[list[str], Chunk], str | None]
+    reading: dict[str, str] = field(default_factory=dict)
     _days_checked: bool = field(default=False, init=False)
+
+    @classmethod
+    def of_columns(
+        cls, fields: list[Field], columns: Sequence[int], chunk: Chunk, options: TimeOptions
+    ) -> Self:
+        """Return a reader of some columns. A chunk shows whether the first holds only a year."""
+        text, first = first_text(chunk.columns[columns[0]]), fields[columns[0]]
+        has_year = bool(_FIELD_OF_DATE.fullmatch(text)) or names.is_year(first)
+        return cls(fields, names.time_columns(columns, fields, has_year=has_year), options)
 
     @property
     def indices(self) -> tuple[int, ...]:
@@ -100,17 +99,17 @@ class TimeReader:
     def units(self) -> list[u.UnitBase | None]:
         """What each part of the day counts, where that is known."""
         parts = [self.fields[index] for index in self.columns.parts]
-        units = units_of_parts(parts, of_week=self._counts_weeks)
+        units = names.units_of_parts(parts, of_week=self._counts_weeks)
         given = find_unit(self.options.unit or self.reading.get("part", ""), u.s)
         return [*units[:-1], given] if given and units else units
 
     @property
     def _counts_weeks(self) -> bool:
-        return is_week(self.fields[self.columns.day[0]])
+        return names.is_week(self.fields[self.columns.day[0]])
 
     @property
     def _counts_elapsed(self) -> bool:
-        return is_elapsed(self.fields[self.columns.parts[-1]])
+        return names.is_elapsed(self.fields[self.columns.parts[-1]])
 
     def of(self, columns: TimeColumns) -> "TimeReader":
         """Return a reader for other columns, which has learnt nothing from these."""
@@ -151,11 +150,10 @@ class TimeReader:
     def _days(self, chunk: Chunk, how: dict[str, str]) -> Any:
         columns = [chunk.columns[index] for index in self.columns.day]
         if len(columns) > 1:
-            year, *rest = map(as_fields, columns)
-            year, gap = _changed(year, self._with_century), " "
-            if len(rest) == 1:
-                gap, rest = "-", [_changed(rest[0], _in_three_digits)]
-            return _joined([year, *rest], gap)
+            year = as_fields(columns[0], self._with_century)
+            if len(columns) == 2:
+                return _joined([year, as_fields(columns[1], _in_three_digits)], "-")
+            return _joined([year, *map(as_fields, columns[1:])], " ")
         if self._counts_weeks:
             weeks = self._numbers(columns[0], chunk)
             if not self._days_checked and np.any(weeks < _WEEKS_IN_TEN_BITS):
@@ -185,7 +183,7 @@ class TimeReader:
             return year
         column = self.fields[self.columns.day[0]].name
         # A star may have been seen in the year 33, but no table of the pole is so old.
-        if self.options.are_offered and squeezed(column) != "yy" and not self._days_checked:
+        if self.options.are_offered and column.lower() != "yy" and not self._days_checked:
             self._days_checked = True
             warn_caller(f"column {column} was taken as 1957 to 2056. Write the year 33 as 0033")
         return str(full_year(int(year)))
@@ -197,11 +195,11 @@ class TimeReader:
         columns, units = [chunk.columns[index] for index in self.columns.parts], self.units
         shown = 0
         if columns and how.get("part") == _COMPACT:
-            cells = as_fields(columns[0])
-            columns[0], shown = [_with_colons(cell) for cell in cells], 1
-        elif columns and _shows_clock(columns[0], units[0]):
+            columns[0], shown = as_fields(columns[0], _with_colons), 1
+        elif columns and (":" in first_text(columns[0]) if units[0] else not _is_count(columns[0])):
             # Text after the clock is such as PM or a zone.
-            shown = 1 + len(list(takewhile(_is_text, columns[1:])))
+            texts = map(first_text, columns[1:])
+            shown = 1 + len(list(takewhile(lambda text: text and not _is_number(text), texts)))
         elif units[:2] == [u.h, u.min]:
             shown = 3 if units[2:3] == [u.s] else 2
         counted = []
@@ -216,10 +214,10 @@ class TimeReader:
             counted.append((values, unit or u.s))
         return [as_fields(cells) for cells in columns[:shown]], counted
 
-    def _numbers(self, cells: Cells, chunk: Chunk) -> NDArray[np.float64]:
+    def _numbers(self, cells: Any, chunk: Chunk) -> NDArray[np.float64]:
         values = as_values(cells)
         if isinstance(values, list):
-            return numbers(values, decimal=self.decimal(values, chunk))
+            return numbers(values, decimal=self.options.decimal(values, chunk))
         if isinstance(values, Time) or values.dtype != float:
             raise InputError("it holds times where numbers are wanted")
         return values
@@ -247,18 +245,15 @@ class TimeReader:
         options, main = self.options, self.fields[self.columns.day[0]]
         is_known = options.scale is not None or "scale" in self.reading
         named = [self.fields[index] for index in self.columns.day + self.columns.parts]
-        advice = (
-            "write a zone there as (UTC-05:00)"
-            + f", or give {argument('scale')}" * options.are_offered
+        advice = f", or give {argument('scale')}" * options.are_offered
+        clock = names.clock_in_names(
+            named, None if is_known else f"write a zone as (UTC-05:00){advice}"
         )
-        clock = clock_in_names(named, None if is_known else advice)
         scale = clock.pop("scale", None)
         if scale and options.scale not in (None, scale):
-            raise InputError(
-                f"it is in {scale.upper()}, but {argument('scale')} is {options.scale}"
-            )
+            raise InputError(f"it is in {scale.upper()}, but the scale given is {options.scale}")
         found = {"scale": scale or options.scale, "order": options.date_order}
-        given = squeezed(options.unit)
+        given = options.unit.strip().lower()
         if self.columns.parts:
             last = named[-1]
             if given == _COMPACT or find_unit(given, u.s):
@@ -278,7 +273,7 @@ class TimeReader:
         """Return what a heading says that its numbers count."""
         name = heading(column.name)
         unit = str(column.unit or name.unit)
-        match = re.fullmatch(WHOLE_TIME, name.key)
+        match = re.fullmatch(names.WHOLE_TIME, name.key)
         words = match.groupdict("") if match else {}
         if words.get("julian"):
             return "mjd" if "modified" in words["julian"] else "jd"
@@ -287,12 +282,10 @@ class TimeReader:
         if count or (step := find_unit(unit, u.s)) is None:
             return count
         if step not in (u.yr, u.day) and "count" not in self.reading:
-            start = argument("columns", time=f"START+{column.name}")
             raise InputError(
-                f"it counts {step} from a start that is not known: use dates, or "
-                f"{self.options.to_count('unix')} if it is 1970"
-                + f". If a column holds the start, give {start}"
-                * self.options.are_offered
+                f"it counts {step} from a start that is not known. If that is 1970, "
+                f"{self.options.to_count('unix')}. If a column holds it, "
+                + self.options.to_choose(f"START+{column.name}")
             )
         return "jyear" if step == u.yr else None
 
@@ -310,9 +303,8 @@ def read_times(cells: Any, how: dict[str, str], count: int, advice: str = ORDER_
     cells = cells[:1] if alike else cells
     if "order" not in how and (order := date_order(cells[:SAMPLE])):
         how["order"] = order
-    time, blank = times(
-        cells, how.get("scale"), order=how.get("order"), count=how.get("count"), advice=advice
-    )
+    scale, order, kind = map(how.get, ("scale", "order", "count"))
+    time, blank = times(cells, scale, order=order, count=kind, advice=advice)
     return (time[0], np.full(count, blank[0])) if alike else (time, blank)
 
 
@@ -333,26 +325,10 @@ def _is_number(text: str) -> bool:
     return True
 
 
-def _is_count(cells: Cells) -> bool:
+def _is_count(cells: Any) -> bool:
     """Return whether a column holds numbers, other than dates such as 20240131."""
     text = first_text(cells)
     return bool(text) and _is_number(text) and not re.fullmatch(r"[12]\d{7}(\.0)?", text)
-
-
-def _is_text(cells: Cells) -> bool:
-    text = first_text(cells)
-    return bool(text) and not _is_number(text)
-
-
-def _shows_clock(cells: Cells, unit: u.UnitBase | None) -> bool:
-    """Return whether a part of the day is written as 12:30:15 is, and not as a count."""
-    return not _is_count(cells) if unit is None else ":" in first_text(cells)
-
-
-def _changed(texts: list[str], mend: Callable[[str], str]) -> list[str]:
-    """Change each cell, once for all that are alike: the fields of a time repeat."""
-    changed = {text: mend(text) for text in set(texts)}
-    return list(map(changed.__getitem__, texts))
 
 
 def _in_three_digits(day_of_year: str) -> str:
@@ -386,7 +362,7 @@ def _spelled(
 ) -> list[str]:
     """Put the fields of each time in one text, which is empty if one of them is."""
     if clock:
-        days = _changed(days, lambda day: _MIDNIGHT.sub("", day.removesuffix(".0")))
+        days = as_fields(days, partial(_MIDNIGHT.sub, ""))
     texts = _joined([days, *clock], " ")
     for column in words:
         texts = [

@@ -5,6 +5,7 @@ The parsers are imported when some text needs them: most programs pass objects, 
 
 import contextlib
 import re
+from collections.abc import Collection
 from typing import Any
 
 import astropy.units as u
@@ -147,3 +148,11 @@ def as_epoch(value: Any, *, of_equinox: bool = False) -> Time:
     if re.fullmatch(r"\d{4}(\.\d*)?", text):
         text = ("B" if of_equinox and float(text) < 1984 else "J") + text
     return time(text, None)
+
+
+def choice(name: str, value: object, choices: Collection[str]) -> str:
+    """Return the choice that a value names, in any letter case."""
+    for known in choices:
+        if str(value).lower() == known.lower():
+            return known
+    raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")

@@ -13,7 +13,7 @@ from hiltonframes.models.constants import DAY
 from hiltonframes.numerics.dual import Array
 from hiltonframes.text.columns import Chunk, is_named
 from hiltonframes.text.numbers import decimal_mark
-from hiltonframes.text.time_finder import choose_time_columns, time_reader
+from hiltonframes.text.time_finder import choose_time_columns
 from hiltonframes.text.time_names import CALENDAR, DATE, TimeColumns, find_time
 from hiltonframes.text.time_reader import TimeOptions, TimeReader, Times
 
@@ -48,10 +48,10 @@ def mjds_of(
     fields, taken = [h.field for h in headings], [n for n, h in enumerate(headings) if h.name]
     pole = next(chunk.columns[n] for n in taken if headings[n].quantity == "x")
     scale = re.match(r"tai|tt|tdb|tcg|tcb|gps|ut1", meta.get("scale", "").lower())
-    options = TimeOptions(scale and scale[0], are_offered=False)
+    options = TimeOptions(lambda *_: decimal_mark(pole), scale and scale[0], are_offered=False)
 
     def reader_of(columns: list[int]) -> TimeReader:
-        return time_reader(fields, columns, chunk, options, lambda *_: decimal_mark(pole))
+        return TimeReader.of_columns(fields, columns, chunk, options)
 
     reader = reader_of(time_columns_of(headings))
     counts = [n for n, field in enumerate(fields) if is_named("m?jd[a-z]*|.*julian.*", field)]

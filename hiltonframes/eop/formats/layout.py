@@ -10,8 +10,9 @@ import numpy as np
 from hiltonframes.eop.timescales import date_of
 from hiltonframes.exceptions import InputError, quoted
 from hiltonframes.numerics.dual import Array
-from hiltonframes.text.decoding import Decoder, head_of, plain
+from hiltonframes.text.decoding import Decoder, plain
 from hiltonframes.text.numbers import number
+from hiltonframes.text.sniffing import format_of, head_of
 
 MOST_BYTES = 100_000_000
 #: Over three centuries of daily rows. The limits keep a large wrong file quick to refuse.
@@ -22,11 +23,10 @@ LONGEST_LINE = 10_000
 LONGEST_MARKUP_LINE = 10_000_000
 #: No real header or title runs longer, so a file in another format is refused at once.
 LONGEST_PREAMBLE = 200
-MARKUP = re.compile(r'\s*(<|[\[{]\s*["{])')
-_BINARY = {
-    "SIMPLE  =": "a FITS file, which is not read: save its table as ECSV",
-    "PAR1": "a Parquet file, which is not read: save its table as CSV",
-    "DAF/": "a SPICE kernel, which is not read",
+_NOT_READ: dict[str | None, str] = {
+    "fits": "a FITS file, which is not read: save its table as ECSV",
+    "parquet": "a Parquet file, which is not read: save its table as CSV",
+    "spice": "a SPICE kernel, which is not read",
 }
 
 Rows = Sequence[tuple[int, str]]
@@ -38,11 +38,10 @@ def read_content(path: Path) -> str:
         raise InputError(f"the file is larger than {MOST_BYTES // 10**6} MB")
     blocks, lines = [], 0
     with path.open("rb") as file:
-        start = head_of(file)
-        for mark, what in _BINARY.items():
-            if start.startswith(mark):
-                raise InputError(f"this is {what}")
-        markup = MARKUP.match(start)
+        head = head_of(file)
+        if (form := format_of(head)) in _NOT_READ:
+            raise InputError(f"this is {_NOT_READ[form]}")
+        markup = form == "json" or head.lstrip().startswith("<")
         longest = LONGEST_MARKUP_LINE if markup else LONGEST_LINE
         for block in Decoder(file, longest_line=longest, most_bytes=MOST_BYTES):
             blocks.append(plain(block))

@@ -11,9 +11,10 @@ from astropy.time import Time
 from hiltonframes.eop.records import Records
 from hiltonframes.exceptions import InputError
 from hiltonframes.text.columns import Chunk, Field, row_numbers
+from hiltonframes.text.sniffing import format_of
 
 from .headings import Heading, read_headings
-from .layout import MARKUP, MOST_ROWS, check_width, numbered_rows
+from .layout import MOST_ROWS, check_width, numbered_rows
 from .named import NamedTable
 
 # In characters. The header is YAML, which is slow to read.
@@ -22,7 +23,7 @@ _LONGEST_ECSV_HEADER = 30_000
 
 def read_json(text: str) -> Records | None:
     """Read a list of rows, alone or under the key "rows" and beside "units"."""
-    if not MARKUP.match(text):
+    if format_of(text[:1000]) != "json":
         return None
     if text.count(",") > 30 * MOST_ROWS:
         raise InputError(f"the JSON has more than {30 * MOST_ROWS:,} values")

@@ -14,7 +14,8 @@ from astropy.time import Time
 
 from hiltonframes.exceptions import InputError, argument, naming, note, warn_caller
 from hiltonframes.frames.centres import same_centre
-from hiltonframes.text.decoding import Decoder, head_of
+from hiltonframes.text.decoding import Decoder
+from hiltonframes.text.sniffing import CCSDS_KIND, head_of
 
 from . import axes, kvn, remarks, xml
 from .clocks import checked_system, read_epochs
@@ -23,19 +24,10 @@ from .records import VERSION, MessageRecord, SegmentRecord
 
 #: The largest message, unpacked. It holds some six million states of KVN.
 MOST_BYTES = 10**9
-_KIND = re.compile(
-    r"^[ \t]*CCSDS_([A-Z]{3})_VERS[ \t]*=|<(?:\w+:)?(oem|opm|omm|ocm|aem|apm|acm|cdm|tdm|rdm)[\s>]",
-    re.IGNORECASE | re.MULTILINE,
-)
 _DECLARED_CODE_PAGE = re.compile(
     r"""\s*<\?xml[^>]*encoding *= *["'](?!utf|us-ascii|ascii)([-\w]{1,40})""", re.IGNORECASE
 )
 _VERSIONS = re.compile(r"[123](\.0)?")
-
-
-def is_message(file: IO[bytes]) -> bool:
-    """Return whether a file that can seek holds a CCSDS navigation message."""
-    return _KIND.search(head_of(file)) is not None
 
 
 def read_oem(
@@ -105,7 +97,7 @@ def _read_record(file: IO[bytes], name: str, encoding: str | None) -> tuple[Mess
     """Return a message as it is written, and its form."""
     with naming(name):
         head = head_of(file)
-        kind = _KIND.search(head)
+        kind = CCSDS_KIND.search(head)
         if kind is None:
             what = "it has no CCSDS_OEM_VERS" if head.strip() else "the file is empty"
             raise InputError(f"this is not an orbit ephemeris message: {what}")

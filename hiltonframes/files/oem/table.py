@@ -6,6 +6,7 @@ from typing import Any
 
 import astropy.units as u
 import numpy as np
+from astropy.coordinates import CartesianRepresentation
 from astropy.table import Column, MaskedColumn, Table
 from astropy.time import Time
 
@@ -39,11 +40,12 @@ def without_covariances(message: OrbitMessage) -> OrbitMessage:
     return replace(message, segments=tuple(replace(each, **nothing) for each in message.segments))
 
 
-def times_of(message: OrbitMessage) -> Time:
-    """Return the times of all the states."""
-    parts = [segment.times for segment in message.segments]
-    day, fraction = (np.concatenate([getattr(t, name) for t in parts]) for name in ("jd1", "jd2"))
-    return Time(Time(day, fraction, format="jd", scale=parts[0].scale), format="isot")
+def positions_of(message: OrbitMessage) -> tuple[CartesianRepresentation, Time, Any]:
+    """Return all the positions, their times, and the Earth-centred frame that has their axes."""
+    segments = in_one_frame(message).segments
+    xyz = np.vstack([segment.positions for segment in segments]).T
+    times: Any = np.concatenate([segment.times for segment in segments])
+    return CartesianRepresentation(xyz), times, frame_of(segments[0])
 
 
 def vectors_of(message: OrbitMessage, name: str) -> u.Quantity:

@@ -18,19 +18,13 @@ from astropy.table import Column, MaskedColumn, Table
 
 from hiltonframes.exceptions import InputError, argument, quoted, warn_caller
 from hiltonframes.text.columns import Chunk, Field, as_text, row_numbers
-from hiltonframes.text.header import ColumnFinder
+from hiltonframes.text.decoding import Decoder, unpacked
 
+from .archives import without_simbads_log
+from .find_columns import used_columns
 from .record import KEY
-from .source import (
-    META_KEYS,
-    Source,
-    as_column,
-    field_of,
-    plain_columns,
-    source_of,
-    table_of,
-    text_source,
-)
+from .request import Request
+from .source import META_KEYS, Source, as_column, field_of, plain_columns, source_of, table_of
 
 # These formats do not say what a column holds, so astropy would guess, and make 7 of 007.
 _UNTYPED = ("html", "latex", "aastex", "basic", "commented_header", "no_header", "fixed_width")
@@ -40,27 +34,33 @@ _FITS_KEYWORDS = {"TUCD": "ucd", "TUTYP": "utype"}
 _SYSTEM, _EQUINOX, _EPOCH = (META_KEYS[name] for name in ("system", "equinox", "epoch"))
 
 
-def read_text_format(text: str, name: str, form: str) -> Source:
-    """Read ECSV, or another of the formats of `astropy.io.ascii`."""
+def read_whole(file: IO[bytes], form: str, request: Request) -> Source:
+    """Read a table in any format that astropy reads."""
+    if form.startswith("ascii"):
+        return _read_text("".join(Decoder(file, request.encoding)), form)
+    if form == "votable":
+        return _chosen(_votable_tables(without_simbads_log(b"".join(unpacked(file)))), request)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "table")
+        with path.open("wb") as copy:
+            copy.writelines(unpacked(file))
+        if form != "fits":
+            which = {} if request.table_name is None else {"path": request.table_name}
+            return source_of(Table.read(path, format=form, **which))
+        with fits.open(path, memmap=False) as hdus:
+            found = [hdu for hdu in hdus if isinstance(hdu, fits.BinTableHDU | fits.TableHDU)]
+            return _chosen([(hdu.name, _fits_table(hdu)) for hdu in found], request)
+
+
+def _read_text(text: str, form: str) -> Source:
     lines = text.split("\n")  # A string of one line would be taken for a path, or an address.
     if form.removeprefix("ascii.").startswith(_UNTYPED):
         table = Table.read(lines, format=form, guess=False, converters={"*": str})
-        fields = [Field(column) for column in table.colnames]
         chunk = Chunk([as_text(cells) for cells in table.itercols()], row_numbers(len(table)))
-        return text_source(name, fields, chunk)
-    # Gaia writes null for an empty cell.
+        return Source([Field(name) for name in table.colnames], lambda: iter([chunk]), is_text=True)
+    # An archive may write null for an empty cell.
     blanks = {"fill_values": [("", "0"), ("null", "0")]} if ",null" in text else {}
-    return source_of(Table.read(lines, format=form, guess=False, **blanks), name)
-
-
-def read_fits(path: Path, name: str, find_columns: ColumnFinder, wanted: str | None) -> Source:
-    """Read one table of a FITS file."""
-    with fits.open(path, memmap=False) as hdus:
-        found = [hdu for hdu in hdus if isinstance(hdu, fits.BinTableHDU | fits.TableHDU)]
-        if not found:
-            raise InputError("the FITS file holds no table")
-        tables = [(hdu.name, _fits_table(hdu)) for hdu in found]
-    return _chosen(tables, name, find_columns, wanted)
+    return source_of(Table.read(lines, format=form, guess=False, **blanks))
 
 
 def _fits_table(hdu: Any) -> Table:
@@ -90,10 +90,7 @@ def with_fits_keywords(table: Table) -> Table:
     return table
 
 
-def read_votable(
-    content: bytes, name: str, find_columns: ColumnFinder, wanted: str | None
-) -> Source:
-    """Read one table of a VOTable."""
+def _votable_tables(content: bytes) -> list[tuple[str, Table]]:
     if re.search(rb"<!ENTITY|<(?:\w+:)?STREAM[^>]*href", content.replace(b"\0", b"")):
         raise InputError("the VOTable refers to entities or to other files, which are not followed")
     document = votable.parse(io.BytesIO(content.lstrip(b" \r\n")), verify="ignore")
@@ -114,41 +111,37 @@ def read_votable(
                 column.meta.update({key: value for key, value in stated.items() if value})
         table.meta.update({info.name: info.value for info in infos if info.name == KEY})
         tables.append((element.name or element.ID or "", table))
-    if not tables:
-        raise InputError("the VOTable holds no table")
-    return _chosen(tables, name, find_columns, wanted)
+    return tables
 
 
-def _chosen(
-    tables: Sequence[tuple[str, Table]], name: str, find_columns: ColumnFinder, wanted: str | None
-) -> Source:
+def _chosen(tables: Sequence[tuple[str, Table]], request: Request) -> Source:
     """Return the table that is asked for, or else the only one with positions."""
-    sources = {n: source_of(table, name) for n, (_, table) in enumerate(tables, 1)}
+    if not tables:
+        raise InputError("it holds no table")
+    sources = {n: source_of(table) for n, (_, table) in enumerate(tables, 1)}
     labels = {n: f"{n} ({label})" if label else str(n) for n, (label, _) in enumerate(tables, 1)}
-    if wanted is None:
-        found = [n for n, source in sources.items() if find_columns(source.fields)] or [1]
+    wanted = str(request.table_name)
+    if request.table_name is None:
+        found = [n for n in sources if used_columns(sources[n].fields, request.columns)] or [1]
     else:
         found = [n for n in sources if wanted.lower() in (str(n), tables[n - 1][0].lower())]
     if len(found) != 1:
         choices = [labels[n] for n in found or sources]
-        problem = (
-            "several tables have positions" if found else f"no table is {quoted(wanted or '')}"
-        )
+        problem = "several tables have positions" if found else f"no table is {quoted(wanted)}"
         listed = ", ".join(choices[:10]) + (", …" if choices[10:] else "")
         raise InputError(f"{problem}: give {argument('table_name')} with one of {listed}")
     if len(tables) > 1:
-        message = f"{name} holds {len(tables)} tables, and only table {labels[found[0]]} is taken"
-        warn_caller(message)
+        warn_caller(f"of the file's {len(tables)} tables, only table {labels[found[0]]} is taken")
     return sources[found[0]]
 
 
 def write_whole(source: Source, file: IO[bytes], form: str) -> None:
     """Write a table in any format that astropy writes."""
-    table = table_of(source)
+    table = table_of(source).copy(copy_data=False)  # Its units and formats may be changed below.
     for name, column in list(table.columns.items()):
-        if isinstance(column, Column) and column.dtype.kind == "O" and _holds_text(column):
-            field = replace(field_of(name, column), unit="")
-            table[name] = as_column(as_text(column), field)
+        has_objects = isinstance(column, Column) and column.dtype.kind == "O"
+        if has_objects and all(isinstance(cell, str | bytes) for cell in np.asarray(column)):
+            table[name] = as_column(as_text(column), replace(field_of(name, column), unit=""))
     # Some of astropy's writers need a path, and some need to seek.
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.filterwarnings("ignore", _PEDANTRY)
@@ -160,23 +153,14 @@ def write_whole(source: Source, file: IO[bytes], form: str) -> None:
         elif form == "hdf5":
             table.write(path, format=form, path="table", serialize_meta=True)
         elif form.startswith("ascii"):
+            for column in table.itercols():
+                column.info.format = None  # It would round the numbers.
             with path.open("w", encoding="utf-8", newline="") as text:
-                _with_all_digits(table).write(text, format=form)
+                table.write(text, format=form)
         else:
             table.write(path, format=form)
         with path.open("rb") as written:
             shutil.copyfileobj(written, file)
-
-
-def _holds_text(column: Column) -> bool:
-    return all(isinstance(cell, str | bytes) for cell in np.asarray(column))
-
-
-def _with_all_digits(table: Table) -> Table:
-    table = table.copy(copy_data=False)
-    for column in table.itercols():
-        column.info.format = None
-    return table
 
 
 def _writable(unit: u.UnitBase | None, standard: str) -> u.UnitBase | None:
@@ -190,7 +174,6 @@ def _writable(unit: u.UnitBase | None, standard: str) -> u.UnitBase | None:
 
 
 def _write_fits(table: Table, path: Path) -> None:
-    table = table.copy(copy_data=False)
     for name, column in table.columns.items():
         texts = as_text(column) if getattr(column, "dtype", np.dtype(int)).kind == "U" else []
         if not "".join([name, *texts]).isascii():
@@ -217,9 +200,8 @@ def _write_fits(table: Table, path: Path) -> None:
 
 
 def _write_votable(table: Table, path: Path) -> None:
-    flat = Table(
-        meta={key: table.meta[key] for key in ("name", "description") if key in table.meta}
-    )
+    about = {key: table.meta[key] for key in ("name", "description") if key in table.meta}
+    flat = Table(meta=about)
     for name, column in table.columns.items():
         for part, cells in plain_columns(name, column):
             flat[part] = as_column(cells, Field(part))

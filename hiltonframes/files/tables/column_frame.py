@@ -1,6 +1,7 @@
 """The frame of a table's columns: what the file states, unless the user says otherwise."""
 
 import re
+from typing import Any
 
 from astropy.coordinates import BaseCoordinateFrame, Galactic
 from astropy.time import Time
@@ -36,17 +37,15 @@ def frame_and_epoch(
     if found.converted and request.time is not None and "pm_lon" not in found.picks:
         _warn_of_motions_left_behind(source, label)
     unrecorded = found.converted and found.record is None
+    centre = request.attributes.get("center_body")
     if unrecorded and isinstance(frame, Geometric):
-        if warn and (request.center is None or request.frame is None):
-            raise InputError(
-                f"it does not record the centre and the axes of column {label}: give "
-                f"{argument('center')}, and {argument('from_frame')} with ICRF, EME2000 or "
-                "ECLIPJ2000"
-            )
+        if warn and (centre is None or request.frame is None):
+            advice = f"{give_frame} with ICRF, EME2000 or ECLIPJ2000, and give {argument('center')}"
+            raise InputError(f"it does not record the centre and the axes of {label}: {advice}")
         frame = None
     elif unrecorded and frame is not None and frame.frame_attributes:
         warn_caller(
-            f"{source.name} does not record the attributes of {frame.name}. If its columns were "
+            f"the table does not record the attributes of {frame.name}. If its columns were "
             f"made with any of {', '.join(sorted(frame.frame_attributes))}, give the same options "
             f"again, and any {argument('scale')}"
         )
@@ -59,8 +58,8 @@ def frame_and_epoch(
             f'column {label} says only "J2000", and was taken as the ICRS. If it is in fk5 or '
             f"j2000dynamical, some 20 to 30 mas away, {give_frame}"
         )
-    if frame is not None and request.center not in (None, centre_of(frame)):
-        frame = _with_centre_overruled(frame, found, request)
+    if frame is not None and centre not in (None, centre_of(frame)):
+        frame = _with_centre_overruled(frame, found, centre)
     return frame, request.epoch if request.epoch is not None else epoch
 
 
@@ -76,11 +75,11 @@ def _with_frame_overruled(
 ) -> BaseCoordinateFrame | None:
     """Return what is left of the file's frame beside the user's, and warn if they disagree."""
     assert request.frame is not None
-    field = found.first
+    field, axes = found.first, request.attributes.get("ref_axes")
     twin = None if field.system in ASTROMETRIC else as_geometric(stated)
     if twin is not None and request.frame is Geometric:  # It names axes, and keeps the centre.
-        agrees = request.axes in (None, twin.ref_frame)
-        kept = twin.replicate_without_data(ref_axes=request.axes or twin.ref_frame)
+        agrees = axes in (None, twin.ref_frame)
+        kept = twin.replicate_without_data(ref_axes=axes or twin.ref_frame)
     else:
         agrees = type(stated) is request.frame
         if isinstance(stated, Geometric):  # As hcrs does for the ICRF's axes about the Sun.
@@ -93,18 +92,15 @@ def _with_frame_overruled(
     return kept
 
 
-def _with_centre_overruled(
-    stated: BaseCoordinateFrame, found: Found, request: Request
-) -> BaseCoordinateFrame:
+def _with_centre_overruled(stated: BaseCoordinateFrame, found: Found, centre: str) -> Any:
     """Return the frame of vectors that the user says are about another centre than the file."""
-    conflict = f"the file is centred on {centre_of(stated)}, but {argument('center')} says "
-    conflict += str(request.center)
+    conflict = f"the file is centred on {centre_of(stated)}, but {argument('center')} says {centre}"
     advice = f"For the centre of the result, give {argument('to_center')}"
     if "x" not in found.picks:
         warn_caller(f"{conflict}. The file's centre was kept for its angles")
         return stated
-    moved = as_geometric(stated, request.center)
-    if moved is None or found.picks["x"].field.system in ASTROMETRIC:
+    moved = as_geometric(stated, centre)
+    if moved is None or found.first.system in ASTROMETRIC:
         raise InputError(f"{conflict}. {advice}")
     warn_caller(f"{conflict}, and was believed. {advice}")
     return moved
@@ -117,19 +113,18 @@ def _frame_of_right_ascension(
     stated = frame_in_name(field)
     if not isinstance(stated, str | None):
         return stated
+    advice = f"give {argument('from_frame')}, such as"
     if ask and stated:
         raise InputError(
-            f"column {field.name} is not plainly in the ICRS: give {argument('from_frame')}, such "
-            "as TOD for an apparent place. A heading may also state an equinox, as in "
-            "RA (FK5 J2024.5)"
+            f"column {field.name} is not plainly in the ICRS: {advice} TOD for an apparent place. "
+            "A heading may also state an equinox, as in RA (FK5 J2024.5)"
         )
     for index, other in enumerate(source.described) if ask else ():
         if (doubtful := _NOT_ICRS.get(heading(other.name).key)) is None:
             continue
         cells = (c for chunk in source.chunks() for c in set(as_text(chunk.columns[index])))
         if cell := next(filter(doubtful.fullmatch, cells), None):
-            advice = f"give {argument('from_frame')}, such as fk4"
-            raise InputError(f"column {other.name} has {quoted(cell)}: {advice}")
+            raise InputError(f"column {other.name} has {quoted(cell)}: {advice} fk4")
     return None
 
 

@@ -1,7 +1,7 @@
 """Adding to a table the components of its positions in another frame."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import astropy.coordinates as ac
@@ -11,12 +11,8 @@ from astropy.coordinates import BaseRepresentation, SkyCoord
 from astropy.time import Time
 
 from hiltonframes.exceptions import InputError, argument, note
-from hiltonframes.frames.facts import (
-    is_catalogue_frame,
-    is_geometric,
-    is_local,
-    is_terrestrial,
-)
+from hiltonframes.frames import facts
+from hiltonframes.frames.lending import set_attributes
 from hiltonframes.frames.pairs import Pair, frame_pair, variants_of
 from hiltonframes.functions.observe import observed_in
 from hiltonframes.text.angles import sexagesimal
@@ -28,85 +24,57 @@ from . import column_names as names
 from .column_frame import described
 from .column_names import ANGLES, AXES, PROPER_MOTIONS, VELOCITIES
 from .column_units import result_units
-from .light_time import LightTime, as_seen, from_barycentre
-from .positions import describe_table, with_one_time
+from .light_time import LightTime, from_barycentre
+from .positions import Positions
 from .read_rows import Floats, Rows
-from .record import KEY, Record, record_of
+from .record import KEY, Record
 from .request import Request
 from .source import Source
-
-COMPONENTS = ("spherical", "cartesian", "geodetic")
-
-
-@dataclass(frozen=True)
-class NewColumns:
-    """How the user wants the columns that a conversion adds."""
-
-    #: One of `COMPONENTS`. Without it, the input and the frame decide.
-    components: str | None = None
-    sexagesimal: bool = False
-    #: Of their names, instead of the frame's name.
-    prefix: str | None = None
 
 
 class Conversion:
     """One table's way to another frame. Making it reads the first chunk, to fail early."""
 
-    def __init__(self, source: Source, request: Request, new: NewColumns) -> None:
-        self._source, self._request, self._new = source, request, new
+    def __init__(self, source: Source, request: Request) -> None:
+        self._source, self._request = source, request
         self._target = target = request.frames.target().frame
-        positions = as_seen(describe_table(source, request), target)
-        start = request.frame if positions.frame is None else type(positions.frame)
-        timeless = all(is_catalogue_frame(kind) for kind in (start, target) if kind is not None)
-        # A date may be that of a discovery, so it moves no star unless it is named.
-        if timeless and not request.columns.get("time"):
-            positions = positions.without("time")
-        self._positions = with_one_time(positions, request)
-        picks = self._positions.picks
-        self._propagates = self._positions.moving_stars and (
-            request.time is not None or "time" in picks
-        )
-        if self._propagates and self._positions.epoch is None and "epoch" not in picks:
+        self._positions = positions = Positions(source, request)
+        picks, start = positions.picks, positions.frame
+        start = (request.frame or ac.ICRS) if start is None else start
+        if positions.astrometric and "lon" in picks and facts.is_catalogue_frame(target):
+            positions.astrometric = None  # It stays a direction among the stars.
+            picks.pop("distance", None)
+        # Between frames for stars, a date may be that of a discovery, and moves no star.
+        timeless = facts.is_catalogue_frame(target) and facts.is_catalogue_frame(start)
+        positions.choose_time(request, matters=bool(positions.astrometric) or not timeless)
+        self._propagates = positions.moving_stars and (request.time is not None or "time" in picks)
+        if self._propagates and positions.epoch is None and "epoch" not in picks:
             raise InputError(
                 f"the stars have proper motions but no epoch: give {argument('epoch')}, such as "
                 "J2016.0 for Gaia DR3, J2015.5 for Gaia DR2 or J1991.25 for Hipparcos, or name its "
                 f"column with {argument('columns', epoch='NAME')}"
             )
-        if not self._propagates:  # The column of epochs is still named and recorded, but not read.
-            reader = self._positions.without("epoch").reader
-            self._positions = replace(self._positions, reader=reader)
-        self._reader = self._positions.reader
-        self._units = result_units(self._positions.units)
-        self._own_names = names.components(target)
+        self._units, self._own_names = result_units(positions.units), names.components(target)
         self._roles = self._new_roles()
         self._fields = self._new_fields()
         # How many rows have gone through, lacked something, had no proper motion, and were
         # moved back for the light time.
         self._rows = self._empty = self._unmoved = self._retarded = 0
-        self._light = LightTime(
-            self._positions,
-            target,
-            to_angles="x" not in self._roles and "height" not in self._roles,
-            shifted=request.frames.to_center is not None,
-        )
-        self._positions = self._light.positions
+        self._to_angles = not {"x", "height"} & {*self._roles}
+        self._light = LightTime(positions, request, to_angles=self._to_angles)
         # With a column of times, these stand for the frames of each chunk.
         self._start, self._end = self._ends(Time("J2000") if "time" in picks else None)
-        self._chunks = source.chunks()
-        first = self._converted(next(self._chunks))
-        self._first: Chunk | None = first
-        note(self._description(first))
+        self._chunks = map(self._converted, source.chunks())
+        self._first = [next(self._chunks)]
+        note(self._description())
 
-    def _description(self, first: Chunk) -> str:
+    def _description(self) -> str:
         """Say which columns, units and frame were taken, and which columns are added."""
-        taken = self._positions.description(type(self._start), first)
         start, end = variants_of(self._start, self._end)
         system = self._positions.astrometric or f"in {described(self._start)}{start}"
-        added = ", ".join(
-            f"{field.name} ({str(field.unit).replace(' / ', '/')})" for field in self._fields
-        )
-        added += f", in {described(self._end)}{end}" if end or is_geometric(self._end) else ""
-        return f"took {taken}, {system}; added {added}"
+        added = ", ".join(f"{f.name} ({str(f.unit).replace(' / ', '/')})" for f in self._fields)
+        added += f", in {described(self._end)}{end}" if end or facts.is_geometric(self._end) else ""
+        return f"took {self._positions.description(type(self._start))}, {system}; added {added}"
 
     def _note_counts(self) -> None:
         """Say what happened to only some of the rows, once all have gone through."""
@@ -124,48 +92,38 @@ class Conversion:
         """Return the table with its new columns. Its chunks can be gone through once."""
 
         def chunks() -> Iterator[Chunk]:
-            first, self._first = self._first, None
-            assert first is not None
-            yield first
-            del first
-            yield from map(self._converted, self._chunks)
+            yield self._first.pop()
+            yield from self._chunks
             self._note_counts()
 
         meta = self._source.meta | {KEY: self._record().to_text()}
         fields = list(self._source.fields)
-        for role, unit in self._positions.units.items():
+        for role, pick in self._positions.picks.items():
             # A column that was read has a unit in any spelling. The others keep theirs as typed.
-            for index in (
-                self._positions.picks[role].columns if role in self._positions.picks else ()
-            ):
-                own = fields[index].unit
-                if isinstance(own, str) and (known := find_unit(own, unit.unit)):
-                    fields[index] = replace(fields[index], unit=known)
+            index, own = pick.columns[0], self._positions.units.get(role)
+            if own and isinstance(text := fields[index].unit, str):
+                fields[index] = replace(fields[index], unit=find_unit(text, own.unit) or text)
         fields += self._fields
-        return replace(self._source, fields=fields, chunks=chunks, meta=meta)
+        return replace(self._source, fields=fields, chunks=chunks, meta=meta, original=self._source)
 
     def _new_roles(self) -> list[str]:
         picks, frame = self._positions.picks.keys(), self._target
         has_length = bool(picks & {"x", "distance", "height"})
         has_distance = has_length or "parallax" in picks
-        kind = self._new.components or ("spherical" if self._new.sexagesimal else None)
+        kind = self._request.components or ("spherical" if self._request.sexagesimal else None)
         if kind is None:
             prefers_axes = frame.default_representation is ac.CartesianRepresentation
             wants_axes = "x" in picks or "height" in picks or prefers_axes
-            far = has_distance and prefers_axes and is_catalogue_frame(frame)
-            local = is_local(frame)
+            far = has_distance and prefers_axes and facts.is_catalogue_frame(frame)
+            local = facts.is_local(frame)
             kind = "cartesian" if (has_length and wants_axes and not local) or far else "spherical"
         if kind != "spherical" and not has_distance:
             raise InputError(f"{kind} components need distances, and the table gives none")
-        if kind == "cartesian" and self._new.sexagesimal:
-            raise InputError(
-                f"{argument('sexagesimal', True)} is for angles, and cartesian components have none"
-            )
+        if kind == "cartesian" and self._request.sexagesimal:
+            raise InputError(f"{argument('sexagesimal', True)} is for angles, not for x, y and z")
         if kind == "geodetic":
-            if not is_terrestrial(frame):
-                raise InputError(
-                    "geodetic components need a frame fixed to the Earth, such as ITRF"
-                )
+            if not facts.is_terrestrial(frame):
+                raise InputError("geodetic components need a frame on the Earth, such as ITRF")
             return [*ANGLES, "height"]
         turning = "v_x" in picks or ("pm_lon" in picks and not self._propagates)
         receding = turning and bool(picks & {"v_x", "radial_velocity"})
@@ -176,33 +134,31 @@ class Conversion:
 
     def _new_fields(self) -> list[Field]:
         own, frame = self._own_names, self._target
-        prefix = self._new.prefix or frame.name
+        prefix = self._request.prefix or frame.name
         fields = []
         for role in self._roles:
             unit = self._units[role]
-            if self._new.sexagesimal and role in ANGLES:
+            if self._request.sexagesimal and role in ANGLES:
                 unit = "h:m:s" if own[role] in names.IN_HOURS else "d:m:s"
             fields.append(Field(f"{prefix}_{own[role]}", unit, "", f"{own[role]} in {frame.name}"))
         existing = {field.name.lower() for field in self._source.fields}
-        for field in fields:
-            if field.name.lower() in existing:
-                raise InputError(
-                    f"it already has a column {field.name}: give {argument('prefix')} to name the "
-                    "new ones"
-                )
+        for name in (field.name for field in fields if field.name.lower() in existing):
+            raise InputError(f"it already has a column {name}: give {argument('prefix')}")
         return fields
 
     def _record(self) -> Record:
-        picks = self._positions.picks
+        picks, reader = self._positions.picks, self._positions.reader
         columns = {role: field.name for role, field in zip(self._roles, self._fields, strict=True)}
         moving = self._positions.moving_stars and not self._propagates
+        own = set_attributes(self._end)
         if moving and "epoch" in picks:
             columns["epoch"] = picks["epoch"].field.name
         if "time" in picks:
-            columns["time"] = self._reader.label("time")
+            columns["time"] = reader.label("time")
+            own.pop("obstime", None)
         epoch = self._positions.epoch if moving else None
-        record = record_of(self._end, columns)
-        return replace(record, reading=self._reader.reading, epoch=epoch, light=self._light.kind)
+        reading = reader.times.reading if reader.times else {}
+        return Record(type(self._end)(**own), columns, reading, epoch, self._light.kind)
 
     def _ends(self, times: Time | None) -> Pair:
         stated = self._positions.frame
@@ -214,9 +170,11 @@ class Conversion:
         return start, end.replicate_without_data(frame_bias=bias) if lends else end
 
     def _converted(self, chunk: Chunk) -> Chunk:
-        rows, count = self._reader.read(chunk), len(chunk.lines)
+        # Unless the stars are moved, a column of epochs is named and recorded, but not read.
+        rows = self._positions.reader.read(chunk, with_epochs=self._propagates)
+        count = len(chunk.lines)
         usable, has_distance = self._positions.usable(rows)
-        if "x" in self._roles or "height" in self._roles:
+        if not self._to_angles:
             usable &= has_distance
         if self._light.is_followed:
             usable &= ~np.any([np.isnan(rows.values[role]) for role in VELOCITIES], axis=0)
@@ -257,7 +215,7 @@ class Conversion:
         if self._own_names["lon"] == "ha" and "lon" in found:
             found["lon"] = found["lon"].wrap_at(180 * u.deg)
         return {
-            role: found[role].to_value(self._units[role]) for role in self._roles if role in found
+            role: found[role].to_value(self._units[role]) for role in found.keys() & self._roles
         }
 
     def _blank_unknown_motions(self, rows: Rows, new: dict[str, Floats], usable: Flags) -> None:
@@ -278,12 +236,11 @@ class Conversion:
             self._unmoved += int((still & usable).sum())
 
     def _shown(self, role: str, values: Floats) -> Cells:
-        if not (self._new.sexagesimal and role in ANGLES):
+        if not (self._request.sexagesimal and role in ANGLES):
             return values
         name = self._own_names[role]
-        return sexagesimal(
-            values, hours=name in names.IN_HOURS, signed=role == "lat" or name == "ha"
-        )
+        signed = role == "lat" or name == "ha"
+        return sexagesimal(values, hours=name in names.IN_HOURS, signed=signed)
 
 
 def _components(data: BaseRepresentation, roles: list[str], with_distance: bool) -> dict[str, Any]:

@@ -1,6 +1,5 @@
-"""The formats of tables: which one a word names, a file holds, or a file's name shows."""
+"""The formats of tables: which one a word names, or a file's name shows."""
 
-import re
 from pathlib import Path
 
 from astropy.io.registry import get_formats
@@ -24,30 +23,17 @@ _SUFFIXES = {
     "ascii.rdb": ".rdb",
 }
 _FORMATS = {suffix: form for form, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
-_SIGNATURES = {
-    "parquet": r"PAR1",
-    "fits": r"SIMPLE  =",
-    "hdf5": r"HDF\n",
-    "ascii.ecsv": r"\s*# %ECSV",
-    "votable": r"(?is)\s*(?=<|::).*?<(?:\w+:)?VOTABLE",
-    "json": r'\s*[\[{]\s*["{]',
-    "ascii.html": r"(?is)\s*<.*?<table",
-    "ascii.mrt": r"(?s).*?\nByte-by-byte Description",
-    "ascii.ipac": r"(?:\\[^\n]*\n)*+\|[^\n]*\n\|\s*(?:double|real|char|int|long|float)",
-    "markup": r"\s*<[?!\w]",
-}
 SEPARATORS = {"csv": ",", "tsv": "\t"}
 
 
-def input_format(head: str, name: str, given: str | None) -> str:
-    """Return the format to read: the one given, or the one that the file's start shows."""
+def input_format(shown: str | None, name: str, given: str | None) -> str:
+    """Return the format to read: the one given, or else the one that the file's start has shown."""
     if given:
         return _known(given, "Read")
-    form = next((form for form, start in _SIGNATURES.items() if re.match(start, head)), None)
-    if form == "markup":
+    if shown == "markup":
         raise InputError("this is an HTML or XML page, not a table: the download may have failed")
-    by_name = by_suffix(name)
-    return form or (by_name if by_name in ("ascii.latex", "ascii.rdb") else None) or "csv"
+    by_name = by_suffix(name) if by_suffix(name) in ("ascii.latex", "ascii.rdb") else None
+    return (None if shown == "spice" else shown) or by_name or "csv"
 
 
 def output_format(path: str, given: str | None) -> str:
@@ -83,7 +69,5 @@ def _known(word: str, ability: str) -> str:
     for form in (_FORMATS.get(f".{word.removeprefix('ascii.')}"), f"ascii.{word}", word):
         if form in known:
             return str(form)
-    listed = ", ".join(
-        sorted({form.removeprefix("ascii.") for form in known if "fast" not in form})
-    )
+    listed = ", ".join(sorted({f.removeprefix("ascii.") for f in known if "fast" not in f}))
     raise ValueError(f"{quoted(word)} is not a format of tables. The formats are {listed}")

@@ -1,7 +1,5 @@
 """Deciding whether a table's positions still need the light time, and from which origin."""
 
-from dataclasses import replace
-
 import astropy.coordinates as ac
 from astropy.coordinates import ICRS, BaseRepresentation
 from astropy.time import Time
@@ -14,32 +12,24 @@ from hiltonframes.frames.geometric import Geometric
 
 from .positions import Positions
 from .record import GEOMETRIC
+from .request import Request
 
 
 class LightTime:
     """Whether a table's bodies are moved back for the light time on their way to a frame."""
 
-    def __init__(
-        self,
-        positions: Positions,
-        target: FrameClass,
-        *,
-        to_angles: bool,
-        shifted: bool,
-    ) -> None:
-        """`shifted` says that a change of centre was asked for, which follows no light."""
-        picks, astrometric = positions.picks, positions.astrometric
+    def __init__(self, positions: Positions, request: Request, *, to_angles: bool) -> None:
+        picks, astrometric, frame = positions.picks, positions.astrometric, positions.frame
+        # A change of centre that was asked for follows no light.
+        target, shifted = request.frames.target().frame, request.frames.to_center is not None
         if astrometric is not None and (shifted or target is Geometric):
             raise InputError(
                 "these places are where the light left the body, and not where it is, so their "
                 "centre cannot be changed. Ask Horizons for geometric vectors"
             )
-        #: The same positions, with the frame that `from_barycentre` gives them.
-        self.positions = positions if astrometric is None else replace(positions, frame=ICRS())
-        frame = self.positions.frame
-        start = (positions.reader.request.frame or ICRS) if frame is None else type(frame)
+        start = (request.frame or ICRS) if frame is None else type(frame)
         geometric, system = start is Geometric, picks["x"].field.system if "x" in picks else ""
-        # Horizons' vectors from the Sun are those of a body, just as its barycentric ones are.
+        # An ephemeris's vectors from the Sun are those of a body, just as barycentric ones are.
         from_sun = system in GEOMETRIC and frame is not None and centre_of(frame) == "sun"
         of_body = from_sun or _is_far_from_earth(start)
         at_earth = not (_is_far_from_earth(target) or target is Geometric)
@@ -100,13 +90,6 @@ def from_barycentre(
         return place
     motion = data.differentials["s"].to_cartesian(data) + velocity
     return place.with_differentials(ac.CartesianDifferential(motion.xyz))
-
-
-def as_seen(positions: Positions, target: FrameClass) -> Positions:
-    """Keep astrometric places as directions among the stars, if the target is a frame for stars."""
-    if positions.astrometric and "lon" in positions.picks and is_catalogue_frame(target):
-        return replace(positions.without("distance"), frame=ICRS(), astrometric=None)
-    return positions
 
 
 def _check_earlier_light(

@@ -1,9 +1,6 @@
 """An orbit message where a table was expected: on to another message, or to a table of states."""
 
-import io
-import os
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import IO, Any
 
@@ -16,78 +13,56 @@ from hiltonframes.files.oem.message import WRITERS, about, frame_of, relabelled,
 from hiltonframes.frames.centres import centre_named, known_centre
 from hiltonframes.frames.facts import is_local, twin_of
 from hiltonframes.frames.geometric import as_geometric
-from hiltonframes.frames.pairs import FrameOptions, Pair, frame_pair, note_ephemeris, variants_of
+from hiltonframes.frames.pairs import Pair, frame_pair, note_ephemeris, variants_of
+from hiltonframes.text import typed
 
 from . import formats
-from .conversion import NewColumns
 from .record import KEY, Record
-from .request import request_of
+from .request import Request
 
 _HAS_SCALE = re.compile(r"(utc|ut1|tai|tt|tdb|tcb|tcg|gps)\)?\s*$", re.IGNORECASE)
 _SUFFIXES = (".oem", ".kvn", ".xml", ".txt")
 _OF_TABLES = ("obstime", "columns", "units", "epoch", "date_order", "decimal", "table_name")
+_OF_NEW_COLUMNS = ("sexagesimal", "components", "prefix")
 
 
-def holds_message(file: Any) -> bool:
-    """Return whether what `opened` gave is a file that holds a CCSDS message."""
-    return isinstance(file, io.IOBase) and reading.is_message(file)
-
-
-def read_message(
-    file: IO[bytes], name: str, from_frame: Any, to_frame: Any, options: Mapping[str, Any]
-) -> tuple[OrbitMessage, FrameOptions]:
-    """Read a message with what the user says of it in place of its keys, and return the rest."""
-    _refuse({key: options.get(key) for key in _OF_TABLES}, "a table, and this is an orbit message")
-    scale, epochs = options.get("scale"), map(options.get, ("axes_epoch", "from_axes_epoch"))
+def read_message(file: IO[bytes], name: str, request: Request) -> OrbitMessage:
+    """Read a message, with what the user says of its frame in place of its keys."""
+    given, frame = request.given, request.from_frame
+    _refuse(request, _OF_TABLES, "a table, and this is an orbit message")
+    epochs = [given.get("axes_epoch"), given.get("from_axes_epoch")]
     # A scale that was meant for a typed epoch would move every state in time.
-    if scale and any(isinstance(text, str) and not _HAS_SCALE.search(text) for text in epochs):
+    if request.scale and any(isinstance(e, str) and not _HAS_SCALE.search(e) for e in epochs):
         raise ValueError(
             f"{argument('scale')} replaces the message's TIME_SYSTEM. Write the scale of the axes' "
             "epoch after it, as in '2024-01-01 TT'"
         )
-    request = request_of(from_frame, to_frame, **{**options, "scale": None})
-    frames, own = request.frames, dict(request.frames.of_source)
-    if "axes_epoch" in own:
-        kind = axes.meaning_of(from_frame).frame if isinstance(from_frame, str) else GCRS
+    if epochs[1] is not None:
+        kind = axes.meaning_of(frame).frame if isinstance(frame, str) else GCRS
         if "axes_epoch" not in kind.frame_attributes:
-            raise ValueError(
-                f"{argument('from_axes_epoch')} needs {argument('from_frame')} with the name of a "
-                "frame of date, such as TOD"
-            )
-        from_frame = kind(axes_epoch=own.pop("axes_epoch"))
-    keys = {"frame": from_frame, "center": frames.center, "time_system": scale}
-    message = reading.read_message(file, name, request.encoding, **keys)
-    if isinstance(to_frame, str) and to_frame.strip().lower() == "geometric":
-        to_frame = "ICRF"  # Its default axes, about the message's centre.
-    to_center = frames.to_center or getattr(to_frame, "center_body", None)
-    return message, FrameOptions(None, to_frame, None, to_center, frames.shared, own)
-
-
-def asks_for_message(output: str | os.PathLike[str], given: str | None) -> bool:
-    """Return whether the output of a message is one too, as it is unless it is named as a table."""
-    path = os.fspath(output)
-    if given:
-        return given.lower() in (*WRITERS, "oem")
-    return path.lower().removesuffix(".gz").endswith(_SUFFIXES) or not formats.by_suffix(path)
+            advice = f"{argument('from_frame')} with the name of a frame of date, such as TOD"
+            raise ValueError(f"{argument('from_axes_epoch')} needs {advice}")
+        frame = kind(axes_epoch=typed.as_time(epochs[1]))
+    keys = {"frame": frame, "center": given.get("center"), "time_system": request.scale}
+    return reading.read_message(file, name, request.encoding, **keys)
 
 
 def write_message(
-    message: OrbitMessage,
-    frames: FrameOptions,
-    new: NewColumns,
-    path: Any,
-    given: str | None,
-    overwrite: bool,
-) -> None:
-    """Write a message in the new frame."""
-    _refuse(vars(new), "a table, and the output is an orbit message")
-    kind = _axes_alone(frames).target().frame
-    if isinstance(frames.to_frame, str) and twin_of(kind) is not kind:
-        frames = replace(frames, to_frame=twin_of(kind).name)
-    result, form = _converted(message, frames), (given or "").lower()
-    result.write(path, form=form if form in WRITERS else None, overwrite=overwrite)
-    start, end = variants_of(*_ends(message.segments[0], frames))
+    message: OrbitMessage, request: Request, path: str, form: str | None, overwrite: bool
+) -> bool:
+    """Write a message in the new frame, unless the output is named as a table. Return if it was."""
+    is_named = path.lower().removesuffix(".gz").endswith(_SUFFIXES) or not formats.by_suffix(path)
+    if not (form.lower() in (*WRITERS, "oem") if form else is_named):
+        return False
+    _refuse(request, _OF_NEW_COLUMNS, "a table, and the output is an orbit message")
+    kind = _rest(request, to_center=None).frames.target().frame
+    if isinstance(request.to_frame, str) and twin_of(kind) is not kind:
+        request = Request(None, twin_of(kind).name, **request.given)
+    result = _converted(message, request)
+    result.write(path, form=form if str(form).lower() in WRITERS else None, overwrite=overwrite)
+    start, end = variants_of(*_ends(message.segments[0], request))
     note(f"took {_summary(message, start)}; wrote {_frames_in(result)}{end}")
+    return True
 
 
 def states_of(message: OrbitMessage, *, named_units: bool = False) -> tuple[OrbitMessage, Table]:
@@ -112,47 +87,56 @@ def states_of(message: OrbitMessage, *, named_units: bool = False) -> tuple[Orbi
 
 
 def as_table(
-    message: OrbitMessage, frames: FrameOptions, new: NewColumns, *, named_units: bool
-) -> tuple[Table, FrameOptions | None]:
-    """Return a message's states, and the frames of the conversion that is left to do, if any."""
-    united, rows = states_of(message, named_units=named_units)
-    first = united.segments[0]
-    if not axes.is_earth(centre := frames.to_center or first.metadata["CENTER_NAME"]):
-        _refuse(vars(replace(new, prefix=None)), "positions around the Earth")
-        if is_local(_axes_alone(frames).target().frame):
+    message: OrbitMessage, request: Request, form: str | None
+) -> tuple[Table, Request | None]:
+    """Return a message's states for some format, and the conversion that is left to do, if any."""
+    united, rows = states_of(message, named_units=form in formats.SEPARATORS)
+    first, rest = united.segments[0], _rest(request)
+    if not axes.is_earth(centre := rest.frames.to_center or first.metadata["CENTER_NAME"]):
+        _refuse(request, _OF_NEW_COLUMNS[:2], "positions around the Earth")
+        if is_local(_rest(request, to_center=None).frames.target().frame):
             raise ValueError(
-                f"the result is centred on {centre[:40]}, and {frames.to_frame} is at a site on "
+                f"the result is centred on {centre[:40]}, and {request.to_frame} is at a site on "
                 f"the Earth: give {argument('to_center', 'earth')}"
             )
-        result = _converted(united, frames)
-        prefix = f"{new.prefix}_" if new.prefix else table.prefix_elsewhere(result)
+        result = _converted(united, request)
+        prefix = f"{request.prefix}_" if request.prefix else table.prefix_elsewhere(result)
         rows.add_columns(table.columns_of(result, prefix))
         rows.meta.clear()  # The record is of the first columns, and the last are the result.
-        start, end = variants_of(*_ends(first, frames))
+        start, end = variants_of(*_ends(first, request))
         note(f"took {_summary(message, start)}; added {prefix}x and the rest{end}, in km and s")
         return rows, None
 
-    if isinstance(frames.to_frame, str) and frames.target("EARTH").frame is GCRS:
-        frames = replace(frames, to_frame="GCRF")  # ICRF keeps the centre.
-    _, target = _ends(first, frames)
+    if isinstance(rest.to_frame, str) and rest.frames.target("EARTH").frame is GCRS:
+        rest = Request(None, "GCRF", **rest.given)  # ICRF keeps the centre.
+    _, target = _ends(first, rest)
     # The tables' own conversion knows no accelerations.
     accelerated = any(each.accelerations is not None for each in united.segments)
-    cartesian = new.components in (None, "cartesian") and not new.sexagesimal
+    cartesian = rest.components in (None, "cartesian") and not rest.sexagesimal
     if accelerated and cartesian and axes.can_name(target):
-        prefix = f"{new.prefix or target.name}_"
-        rows.add_columns(table.columns_of(_converted(united, frames), prefix, only="accelerations"))
+        prefix = f"{rest.prefix or target.name}_"
+        rows.add_columns(table.columns_of(_converted(united, rest), prefix, only="accelerations"))
     if KEY not in rows.meta:
         centre_named(first.metadata["CENTER_NAME"])  # It names a centre that is not known.
         raise InputError("convert it to a message in ICRF first, and then to a table")
-    return rows, frames
+    return rows, rest
 
 
-def _converted(message: OrbitMessage, frames: FrameOptions) -> OrbitMessage:
-    segments = []
-    centre = None if frames.to_center is None else centre_named(frames.to_center)
-    name = frames.to_frame if isinstance(frames.to_frame, str) else None
+def _rest(request: Request, **changes: Any) -> Request:
+    """Return a request without what it says of the source, which is in the message now."""
+    frame, spent = request.to_frame, dict.fromkeys(("center", "scale", "from_axes_epoch"))
+    centre = request.given.get("to_center") or getattr(frame, "center_body", None)
+    # Its default axes, about the message's centre.
+    frame = "ICRF" if isinstance(frame, str) and frame.strip().lower() == "geometric" else frame
+    return Request(None, frame, **request.given | spent | {"to_center": centre} | changes)
+
+
+def _converted(message: OrbitMessage, request: Request) -> OrbitMessage:
+    segments, rest = [], _rest(request).frames
+    centre = None if rest.to_center is None else centre_named(rest.to_center)
+    name = rest.to_frame if isinstance(rest.to_frame, str) else None
     for segment in message.segments:
-        source, target = _ends(segment, frames)
+        source, target = _ends(segment, request)
         stated = frame_of(segment).replicate_without_data(obstime=source.obstime)
         meant = segment if source.is_equivalent_frame(stated) else relabelled(segment, source)
         segments.append(transformed(about(meant, centre), target, name))
@@ -160,22 +144,16 @@ def _converted(message: OrbitMessage, frames: FrameOptions) -> OrbitMessage:
     return replace(message, segments=tuple(segments))
 
 
-def _axes_alone(frames: FrameOptions) -> FrameOptions:
-    """Return the options for turning a message's axes, which is always done as at the Earth."""
-    return replace(frames, to_center=None)
-
-
-def _ends(segment: OrbitSegment, frames: FrameOptions) -> Pair:
+def _ends(segment: OrbitSegment, request: Request) -> Pair:
+    """Return the frames for turning a segment's axes, which is always done as at the Earth."""
     name, time = f"the message's {segment.metadata['REF_FRAME']}", segment.times[0]
-    return frame_pair(
-        _axes_alone(frames), frame_of(segment), times=time, center="EARTH", stated_name=name
-    )
+    frames = _rest(request, to_center=None).frames
+    return frame_pair(frames, frame_of(segment), times=time, center="EARTH", stated_name=name)
 
 
-def _refuse(given: Mapping[str, Any], what: str) -> None:
-    for name, value in given.items():
-        if value:
-            raise ValueError(f"{argument(name)} is for {what}")
+def _refuse(request: Request, names: tuple[str, ...], what: str) -> None:
+    for name in filter(request.given.get, names):
+        raise ValueError(f"{argument(name)} is for {what}")
 
 
 def _summary(message: OrbitMessage, variant: str) -> str:

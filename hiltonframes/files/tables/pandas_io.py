@@ -19,15 +19,11 @@ def is_frame(table: Any) -> bool:
 def is_dasks_trial(frame: Any) -> bool:
     """Return whether a frame is the made-up pair of rows on which Dask tries a function."""
     tools = sys.modules.get("dask.dataframe.utils")
-    return bool(
-        tools
-        and is_frame(frame)
-        and len(frame) == 2
-        and frame.equals(tools.meta_nonempty(frame[:0]))
-    )
+    is_pair = is_frame(frame) and len(frame) == 2
+    return bool(tools and is_pair and frame.equals(tools.meta_nonempty(frame[:0])))
 
 
-def source_of(frame: Any, name: str) -> Source:
+def source_of(frame: Any) -> Source:
     """Return a frame as a source. An index of times, or one with a name, is a column too."""
     columns = list(frame.items())
     for level, label in enumerate(frame.index.names):
@@ -36,7 +32,7 @@ def source_of(frame: Any, name: str) -> Source:
         columns += [(label, values.to_series())] if label and label not in frame else []
     chunk = Chunk([_cells(series) for _, series in columns], row_numbers(len(frame)))
     fields = [Field(str(label)) for label, _ in columns]
-    return Source(name, fields, lambda: iter([chunk]), dict(frame.attrs), is_part=True)
+    return Source(fields, lambda: iter([chunk]), dict(frame.attrs), is_part=True)
 
 
 def with_columns(frame: Any, added: Iterable[tuple[Field, Cells]], meta: dict[str, Any]) -> Any:

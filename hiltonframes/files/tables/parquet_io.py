@@ -33,7 +33,7 @@ def _pyarrow() -> tuple[Any, Any]:
     return pyarrow, pyarrow.parquet
 
 
-def read_parquet(file: IO[bytes], name: str) -> Source:
+def read_parquet(file: IO[bytes]) -> Source:
     """Open a Parquet file."""
     arrow, parquet = _pyarrow()
     try:
@@ -80,7 +80,7 @@ def read_parquet(file: IO[bytes], name: str) -> Source:
         fields = [known.get(column.name) or _field(column) for column in schema]
     ours = (_YAML, b"table::len::", b"IVOA.VOTable-Parquet")
     others = {key: value for key, value in stored.items() if not key.startswith(ours)}
-    return Source(name, fields, chunks, meta, parquet_meta=others)
+    return Source(fields, chunks, meta, parquet_meta=others)
 
 
 def _field(column: Any) -> Field:

@@ -1,85 +1,97 @@
 """What a table holds: which columns are its positions, in what units, frame and epoch."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
 
 import astropy.coordinates as ac
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import BaseCoordinateFrame, BaseRepresentation
 from astropy.time import Time
 
 from hiltonframes.exceptions import InputError, argument, warn_caller
 from hiltonframes.frames.celestial import EME2000
 from hiltonframes.frames.facts import FrameClass, is_catalogue_frame, is_terrestrial
 from hiltonframes.frames.lending import set_attributes
-from hiltonframes.text.columns import Chunk
 from hiltonframes.text.time_reader import Flags
 
 from . import column_names as names
 from .column_frame import frame_and_epoch
 from .column_names import ANGLES, AXES, PROPER_MOTIONS, VELOCITIES
-from .column_units import ColumnUnit, column_units, result_units
-from .find_columns import Found, Pick, find_columns, original_columns
+from .column_units import column_units, result_units
+from .find_columns import Found, find_columns, original_columns
 from .read_rows import Floats, RowReader, Rows
 from .record import ASTROMETRIC, read_record, year_of
 from .request import Request
 from .source import Source
 
 
-@dataclass(frozen=True)
 class Positions:
     """Where the positions of a table are, and what they mean."""
 
-    picks: dict[str, Pick]
-    units: dict[str, ColumnUnit]
-    #: The frame that the file states, unless the user named one of another class.
-    frame: BaseCoordinateFrame | None
-    #: Of all the proper motions, where no column gives it.
-    epoch: Time | None
-    #: Whether these are stars with proper motions, which move between their epoch and a time.
-    moving_stars: bool
-    #: Whether a conversion added these columns.
-    converted: bool
-    #: Whether the frame of the columns is only assumed, or only its axes are stated.
-    origin_assumed: bool
-    #: Their system, if it is one of `ASTROMETRIC`.
-    astrometric: str | None
-    #: What an earlier conversion recorded of their light.
-    light: str | None
-    reader: RowReader
+    def __init__(self, source: Source, request: Request, *, needs_frame: bool = True) -> None:
+        found = find_columns(source.described, request, read_record(source.meta))
+        frame, epoch = frame_and_epoch(source, found, request, warn=needs_frame)
+        kind, system = request.frame if frame is None else type(frame), found.first.system
+        if needs_frame:
+            _check_frame(kind, found)
+        #: The columns by role. One that is taken out of this is no longer read.
+        self.picks = picks = dict(found.picks)
+        if "time" not in request.columns and _has_own_time(frame):
+            picks.pop("time", None)
+        #: Whether these are stars with proper motions, which move between their epoch and a time.
+        self.moving_stars = "pm_lon" in picks and (kind is None or is_catalogue_frame(kind))
+        #: Of all the proper motions, where no column gives it.
+        self.epoch = self._one_epoch(epoch, found, request)
+        self.units = column_units(picks, request, _known_units(source, found))
+        self.reader = RowReader(source, request, picks, self.units, kind, found.record)
+        if not (found.converted or found.first.default_unit == "deg"):
+            self.reader.check_not_hours()
+        #: Their system, if it is one of `ASTROMETRIC`, which `from_barycentre` puts in the ICRS.
+        self.astrometric = system if system in ASTROMETRIC and frame is not None else None
+        #: The frame that the file states, unless the user named one of another class.
+        self.frame = ac.ICRS() if self.astrometric else frame
+        #: Whether a conversion added these columns, and what it recorded of their light.
+        self.converted = _was_added(source, found)
+        self.light = found.record.light if found.record else None
+        #: Whether the frame of the columns is only assumed, or only its axes are stated.
+        self.origin_assumed = not (
+            request.frame or found.frame is not None or system in ASTROMETRIC
+        )
+
+    def _one_epoch(self, stated: Time | None, found: Found, request: Request) -> Time | None:
+        if request.epoch is not None and not self.moving_stars:
+            raise InputError(f"{argument('epoch')} is that of proper motions, and none were found")
+        epoch = None if "epoch" in request.columns and request.epoch is None else stated
+        if epoch is not None or not self.moving_stars:
+            self.picks.pop("epoch", None)
+        elif "epoch" not in self.picks:
+            epoch = year_of(found.first.default_epoch, "J")
+        return epoch if self.moving_stars else None
 
     @property
     def has_ranges(self) -> bool:
         """Whether its distances are in a unit for near bodies, such as km or au."""
         return "distance" in self.picks and bool(self.units["distance"].unit.to(u.lyr) < 1)
 
-    def without(self, *roles: str) -> "Positions":
-        """Return the same, with some roles left unread."""
-        picks = {role: pick for role, pick in self.picks.items() if role not in roles}
-        return replace(self, picks=picks, reader=replace(self.reader, picks=picks))
+    def choose_time(self, request: Request, *, matters: bool) -> None:
+        """Leave a column of times unread if one time replaces it, or if no time matters."""
+        if request.time is not None and request.columns.get("time"):
+            raise InputError(f"give either {argument('obstime')} or a column of times, not both")
+        if request.columns.get("time") or (matters and request.time is None):
+            return
+        if (pick := self.picks.pop("time", None)) and matters:
+            given = argument("obstime")
+            warn_caller(
+                f"{given} was taken for every row, and column {pick.field.name} was not read"
+            )
 
-    def description(self, frame: FrameClass, first: Chunk) -> str:
-        """Say which columns and units were taken, given the first chunk."""
+    def description(self, frame: FrameClass) -> str:
+        """Say which columns and units were taken, once some rows have been read."""
         own, parts = names.components(frame), []
-        for role, pick in self.picks.items():
-            label = self.reader.label(role) if role == "time" else pick.field.name
-            text = f"{own.get(role, role)} = {label}"
-            if role in self.units:
-                measure = self.units[role]
-                unit = "hours" if measure.unit == u.hourangle else str(measure.unit)
-                if role in ANGLES and self.reader.is_sexagesimal(role, first):
-                    by_custom = role == "lon" and measure.assumed and self.reader.counts_hours
-                    unit = "h:m:s" if by_custom or unit == "hours" else "d:m:s"
-                elif measure.assumed and role not in ANGLES:
-                    unit += ", assumed"
-                shown = f" ({unit.replace(' / ', '/')})"
-                text += "" if text.endswith(shown) else shown
-            elif role == "time" and ("scale" in self.reader.reading or self.reader.in_utc):
-                text += f" ({self.reader.reading.get('scale', 'utc').upper()})"
-            parts.append(text)
-        if self.epoch is not None:
-            parts.append(f"epoch = J{self.epoch.jyear:.8g}")
+        for role in self.picks:
+            text = f"{own.get(role, role)} = {self.reader.label(role)}"
+            shown = self.reader.shown(role)
+            parts.append(text if text.endswith(shown) else text + shown)
+        parts += [] if self.epoch is None else [f"epoch = J{self.epoch.jyear:.8g}"]
         return ", ".join(parts)
 
     def usable(self, rows: Rows) -> tuple[Flags, Flags]:
@@ -103,7 +115,7 @@ class Positions:
 
     def representation(
         self, values: Mapping[str, Floats], *, with_distance: bool, blank_motion: float = 0.0
-    ) -> BaseRepresentation:
+    ) -> ac.BaseRepresentation:
         """Return some rows. A motion that is missing is `blank_motion`."""
 
         def quantity(role: str) -> u.Quantity:
@@ -114,10 +126,8 @@ class Positions:
 
         if "x" in values:
             moving = "v_x" in values
-            velocity = ac.CartesianDifferential(*map(quantity, VELOCITIES)) if moving else None
-            return ac.CartesianRepresentation(
-                *map(quantity, AXES), differentials=velocity, copy=False
-            )
+            speed = ac.CartesianDifferential(*map(quantity, VELOCITIES)) if moving else None
+            return ac.CartesianRepresentation(*map(quantity, AXES), differentials=speed, copy=False)
         lon, lat = map(quantity, ANGLES)
         if "height" in values:
             return ac.WGS84GeodeticRepresentation(lon, lat, quantity("height")).to_cartesian()
@@ -133,70 +143,6 @@ class Positions:
         return ac.SphericalRepresentation(lon, lat, distance, differentials=motion, copy=False)
 
 
-def describe_table(source: Source, request: Request, *, needs_frame: bool = True) -> Positions:
-    """Find the columns of a table, their units, their frame and their epoch."""
-    found = find_columns(source.described, request, read_record(source.meta))
-    picks = dict(found.picks)
-    frame, epoch = frame_and_epoch(source, found, request, warn=needs_frame)
-    kind = request.frame if frame is None else type(frame)
-    if needs_frame:
-        _check_frame(kind, found)
-
-    moving_stars = "pm_lon" in picks and (kind is None or is_catalogue_frame(kind))
-    if "epoch" in request.columns and request.epoch is None:
-        epoch = None
-    if not moving_stars:
-        if request.epoch is not None:
-            raise InputError(
-                f"{argument('epoch')} is that of stars' proper motions, and none were found"
-            )
-        epoch = None
-    if not moving_stars or epoch is not None:
-        picks.pop("epoch", None)
-    elif "epoch" not in picks:
-        epoch = year_of(found.first.default_epoch, "J")
-    if "time" not in request.columns and _has_own_time(frame):
-        picks.pop("time", None)
-
-    units = column_units(picks, request, _known_units(source, found))
-    counts_hours = (names.components(kind)["lon"] if kind else "ra") in names.IN_HOURS
-    reading = dict(found.record.reading) if found.record else {}
-    named = "time" in {*request.columns, *(found.record.columns if found.record else ())}
-    reader = RowReader(source, picks, units, request, counts_hours, named, reading)
-    in_degrees = found.converted or found.first.default_unit == "deg"
-    unstated = "lon" in units and units["lon"].assumed
-    if counts_hours and unstated and not in_degrees and reader.may_be_hours():
-        cause = f"column {found.first.name} has no unit and no value above 24, so it may be in"
-        advice = f"give {argument('units', 'deg')} or {argument('units', 'hours')}"
-        if not source.is_part:
-            raise InputError(f"{cause} degrees or in hours: {advice}")
-        warn_caller(f"{cause} hours. It was taken as degrees: to say which, {advice}")
-    system = found.first.system
-    return Positions(
-        picks,
-        units,
-        frame,
-        epoch,
-        moving_stars,
-        converted=_was_added(source, found),
-        origin_assumed=request.frame is None and found.frame is None and system not in ASTROMETRIC,
-        astrometric=system if system in ASTROMETRIC and frame is not None else None,
-        light=found.record.light if found.record else None,
-        reader=reader,
-    )
-
-
-def with_one_time(positions: Positions, request: Request) -> Positions:
-    """Leave a column of times unread if the user gives one time for all the rows."""
-    if request.time is None or "time" not in positions.picks:
-        return positions
-    if request.columns.get("time"):
-        raise InputError(f"give either {argument('obstime')} or a column of times, not both")
-    column = positions.picks["time"].field.name
-    warn_caller(f"{argument('obstime')} was taken for every row, and column {column} was not read")
-    return positions.without("time")
-
-
 def _was_added(source: Source, found: Found) -> bool:
     """Return whether a conversion added the columns, which anyone may also name icrs_x."""
     if not found.converted or found.record is not None:
@@ -208,17 +154,13 @@ def _was_added(source: Source, found: Found) -> bool:
 
 def _check_frame(kind: FrameClass | None, found: Found) -> None:
     """Refuse a frame that is unknown, or that the columns cannot be in."""
-    picks, label, give_frame = found.picks, found.first.name, f"give {argument('from_frame')}"
+    picks, label, advice = found.picks, found.first.name, f"give {argument('from_frame')}, such as"
     on_earth = kind is not None and is_terrestrial(kind)
     if kind is None and found.family != "ra":
         examples = "hf_altaz or ITRF" if "lon" in picks else "GCRF, EME2000 or ITRF"
-        raise InputError(
-            f"the frame of column {label} is not stated: {give_frame}, such as {examples}"
-        )
+        raise InputError(f"the frame of column {label} is not stated: {advice} {examples}")
     if "height" in picks and not on_earth:
-        raise InputError(
-            f"a height needs a frame that is fixed to the Earth: {give_frame}, such as ITRF"
-        )
+        raise InputError(f"a height needs a frame that is fixed to the Earth: {advice} ITRF")
     directions = "lon" in picks and not picks.keys() & {"distance", "height"}
     if directions and kind is EME2000 and "pm_lon" in picks:
         raise InputError(
@@ -233,11 +175,9 @@ def _check_frame(kind: FrameClass | None, found: Found) -> None:
         )
 
 
-def _has_own_time(frame: BaseCoordinateFrame | None) -> bool:
+def _has_own_time(frame: ac.BaseCoordinateFrame | None) -> bool:
     """Return whether a file states one time for all its rows."""
-    if frame is None or is_catalogue_frame(type(frame)):
-        return False
-    return "obstime" in set_attributes(frame)
+    return not (frame is None or is_catalogue_frame(frame)) and "obstime" in set_attributes(frame)
 
 
 def _known_units(source: Source, found: Found) -> dict[str, u.UnitBase]:

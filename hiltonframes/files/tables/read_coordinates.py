@@ -1,47 +1,30 @@
 """`read_coordinates`, and all of a table's positions at once, for comparing two tables."""
 
-import itertools
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import (
-    ICRS,
-    BaseCoordinateFrame,
-    BaseRepresentation,
-    CartesianRepresentation,
-    SkyCoord,
-)
+from astropy.coordinates import GCRS, ICRS, BaseCoordinateFrame, BaseRepresentation, SkyCoord
 from astropy.time import Time
 from astropy.utils.masked import Masked
 
-from hiltonframes.exceptions import (
-    WORDING,
-    InputError,
-    argument,
-    collected_notes,
-    naming,
-    note,
-    setting,
-)
+from hiltonframes.exceptions import WORDING, InputError, argument, collected_notes, note, setting
 from hiltonframes.files.oem import table as oem
-from hiltonframes.files.oem.message import frame_of
 from hiltonframes.frames.facts import is_catalogue_frame
 from hiltonframes.frames.lending import set_attributes
-from hiltonframes.text.columns import Chunk, Field, as_text, as_values, heading
+from hiltonframes.text.columns import Field, as_text, as_values, heading
 from hiltonframes.text.numbers import numbers
 from hiltonframes.text.time_reader import Flags
 from hiltonframes.text.units import find_unit
 
-from . import orbit_messages
 from .column_frame import described
 from .column_names import ANGLES
 from .light_time import from_barycentre
-from .open_table import open_table, opened
-from .positions import Positions, describe_table, with_one_time
+from .open_table import open_table
+from .orbit_messages import states_of
+from .positions import Positions
 from .read_rows import Rows
-from .request import Request, request_of
+from .request import Request
 from .source import Source, source_of
 
 _NAMES = ("sourceid", "designation", "mainid", "identifier", "name", "id", "source", "star")
@@ -102,65 +85,38 @@ def read_coordinates(
     ('galactic', 'took l = GLON (deg), b = GLAT (deg), in galactic')
     """
     for name in options.keys() - set(_OPTIONS):
-        raise TypeError(
-            f"there is no argument {name!r} here. Give a frame its attributes in frame="
-        )
-    options |= {"obstime": obstime, "epoch": epoch, "columns": columns, "units": units}
+        raise TypeError(f"there is no argument {name!r}. A frame's attributes go in frame=")
+    request = Request(frame, obstime=obstime, epoch=epoch, columns=columns, units=units, **options)
     word = WORDING.get()
-
-    def with_own_names(name: str, value: Any) -> str:
-        return word("frame" if name == "from_frame" else name, value)
-
-    with (
-        setting(WORDING, with_own_names),
-        collected_notes() as notes,
-        opened(table) as (file, name),
-        naming(name),
-    ):
-        if orbit_messages.holds_message(file):
-            message, _ = orbit_messages.read_message(file, name, frame, None, options)
-            source, request = source_of(orbit_messages.states_of(message)[1], name), Request()
-        else:
-            request = request_of(frame, **options)
-            source = open_table(file, name, request)
-        coord = _coordinates(source, request)
+    wording = setting(WORDING, lambda name, value: word(name.removeprefix("from_"), value))
+    with wording, collected_notes() as notes, open_table(table, request) as source:
+        if not isinstance(source, Source):
+            source, request = source_of(states_of(source)[1]), Request()
+        coord = _coordinates(Positions(source, request), request)
     coord.info.description = "; ".join(notes)
     return coord
 
 
-def _coordinates(source: Source, request: Request) -> SkyCoord:
-    positions = describe_table(source, request)
-    frame = request.frames.source_frame(positions.frame)
-    frame = ICRS() if frame is None or positions.astrometric else frame
-    if positions.moving_stars and request.time is not None:
+def _coordinates(positions: Positions, request: Request) -> SkyCoord:
+    frame = None if positions.astrometric else request.frames.source_frame(positions.frame)
+    frame, moving = ICRS() if frame is None else frame, positions.moving_stars
+    if moving and request.time is not None:
         raise InputError(
             f"stars with proper motions hold at their {argument('epoch')}, and take no "
             f"{argument('obstime')}. To move them, use observe or transform_table"
         )
     # Beside a star, a date may be that of its discovery.
     is_star = "lon" in positions.picks and is_catalogue_frame(frame) and not positions.has_ranges
-    if positions.moving_stars or (is_star and not request.columns.get("time")):
-        positions = positions.without("time")
-    positions = with_one_time(positions, request)
-    rows, first = _all_rows(positions, source)
-    note(f"took {positions.description(type(frame), first)}, in {described(frame)}")
-
-    usable, has_distance = positions.usable(rows)
-    values = dict(rows.values)
-    for role in values.keys() & {"parallax", "distance"}:
-        values[role] = np.where(has_distance, values[role], np.nan)
-    with_distance = bool(values.keys() & {"parallax", "distance"})
-    data = positions.representation(values, with_distance=with_distance, blank_motion=np.nan)
-    role = "epoch" if positions.moving_stars else "time"
-    own = set_attributes(frame).get("obstime")
-    given = positions.epoch if positions.moving_stars else request.time if own is None else own
-    time = rows.times[role][0] if role in rows.times else given
+    positions.choose_time(request, matters=not is_star)
+    data, time, usable = _all_rows(positions, with_distances=True)
+    note(f"took {positions.description(type(frame))}, in {described(frame)}")
+    time = set_attributes(frame).get("obstime", request.time) if time is None else time
     data = from_barycentre(data, positions.astrometric, time)
-    data = data if usable.all() else _masked(data, ~usable)
-    if "x" in values:
-        frame = frame.replicate_without_data(
-            representation_type="cartesian", differential_type="cartesian"
-        )
+    if not usable.all():
+        parts = (Masked(getattr(data, name), ~usable) for name in data.components)
+        data = type(data)(*parts, differentials=data.differentials, copy=False)
+    kinds = dict.fromkeys(("representation_type", "differential_type"), "cartesian")
+    frame = frame.replicate_without_data(**kinds) if "x" in positions.picks else frame
     return coordinate(frame, data, time)
 
 
@@ -171,85 +127,57 @@ def coordinate(frame: BaseCoordinateFrame, data: BaseRepresentation, time: Time 
     return SkyCoord(frame.realize_frame(data, obstime=time))
 
 
-def _masked(data: BaseRepresentation, mask: Flags) -> BaseRepresentation:
-    parts = (Masked(getattr(data, name), mask) for name in data.components)
-    return type(data)(*parts, differentials=data.differentials, copy=False)
-
-
-def _all_rows(positions: Positions, source: Source) -> tuple[Rows, Chunk]:
-    """Return the values of all the chunks as one, and the first chunk."""
-    chunks = source.chunks()
-    first = next(chunks)
-    parts = [positions.reader.read(chunk) for chunk in itertools.chain([first], chunks)]
-    if len(parts) == 1:
-        return parts[0], first
+def _all_rows(
+    positions: Positions, *, with_distances: bool
+) -> tuple[BaseRepresentation, Any, Flags]:
+    """Return the positions, their times or epochs, and which are usable. The others are NaN."""
+    parts = list(map(positions.reader.read, positions.reader.source.chunks()))
     values = {role: np.concatenate([p.values[role] for p in parts]) for role in parts[0].values}
-    times = {}
-    for role in parts[0].times:
+    times: dict[str, Any] = parts[0].times
+    for role in times if parts[1:] else ():
         pairs = [part.times[role] for part in parts]
         spread = [np.broadcast_to(time, blank.shape, subok=True) for time, blank in pairs]
         times[role] = np.concatenate(spread), np.concatenate([blank for _, blank in pairs])
-    return Rows(values, times), first
+    usable, has_distance = positions.usable(Rows(values, times))
+    lengths = values.keys() & {"parallax", "distance"}
+    for role in values:
+        values[role][~(usable & has_distance if role in lengths else usable)] = np.nan
+    with_distance = with_distances and bool(lengths)
+    data = positions.representation(values, with_distance=with_distance, blank_motion=np.nan)
+    role = "epoch" if positions.moving_stars else "time"
+    return data, times[role][0] if role in times else positions.epoch, usable
 
 
-@dataclass(frozen=True)
-class Listing:
+class Listing(NamedTuple):
     """The rows of a table. One with no position or no time has NaN for its position."""
 
     #: Cartesian, with any velocities; or else directions, with any proper motions.
     data: BaseRepresentation
-    #: One for each row, if the table has a column of times.
+    #: One for each row: its time, or the epoch of a star with a proper motion.
     times: Time | None
-    #: The frame that the file states, if it states one.
+    #: The frame that the file or the user states, if either does.
     frame: BaseCoordinateFrame | None
-    #: Of stars with proper motions, where it is known.
-    epoch: Time | None
-    names: list[str] | None
+    names: list[str] | None = None
     #: The standard errors east and north, with shape (n, 2), where the table gives both.
-    errors: u.Quantity | None
+    errors: u.Quantity | None = None
 
 
-def read_listing(table: Any, frame: Any, *, is_known: bool, **options: Any) -> Listing:
+def read_listing(table: Any, request: Request) -> Listing:
     """Return the positions of a table or an orbit message, whose frame need not be known."""
-    with opened(table) as (file, name), naming(name):
-        if orbit_messages.holds_message(file):
-            # Of a frame that is in question, only the numbers count, whatever the keys say.
-            own = {key: options.get(key) for key in ("center", "scale", "encoding")}
-            message, _ = orbit_messages.read_message(
-                file, name, frame if is_known else "GCRF", None, own
-            )
-            message = oem.in_one_frame(message)
-            data = CartesianRepresentation(oem.vectors_of(message, "positions"), xyz_axis=-1)
-            return Listing(
-                data, oem.times_of(message), frame_of(message.segments[0]), None, None, None
-            )
-        request = request_of(frame, **options | {"center": options["center"] if frame else None})
-        source = open_table(file, name, request)
-        positions = describe_table(source, request, needs_frame=False)
-        rows, first = _all_rows(positions, source)
-        stated = request.frames.source_frame(positions.frame)
-        kind = ICRS if stated is None else type(stated)
-        note(f"from {name} took {positions.description(kind, first)}")
+    with open_table(table, request) as source:
+        if not isinstance(source, Source):
+            return Listing(*oem.positions_of(source))
+        positions = Positions(source, request, needs_frame=False)
+        data, time, usable = _all_rows(positions, with_distances=False)
+        frame = GCRS() if positions.astrometric else request.frames.source_frame(positions.frame)
+        note(f"from {table} took {positions.description(ICRS if frame is None else type(frame))}")
         keys = [heading(field.name).key for field in source.fields]
-        label = next((keys.index(key) for key in _NAMES if key in keys), None)
-        names = (
-            None
-            if label is None
-            else [t for c in source.chunks() for t in as_text(c.columns[label])]
-        )
+        labels = [keys.index(key) for key in _NAMES if key in keys][:1]
+        names = [text for n in labels for c in source.chunks() for text in as_text(c.columns[n])]
         angles = (positions.picks[role].field for role in ANGLES if role in positions.picks)
         errors = [own for angle in angles if (own := _errors_of(angle, source)) is not None]
-    usable, _ = positions.usable(rows)
-    values = {role: np.where(usable, column, np.nan) for role, column in rows.values.items()}
-    times, epoch = (rows.times.get(role, (None,))[0] for role in ("time", "epoch"))
-    return Listing(
-        positions.representation(values, with_distance=False),
-        None if times is None else np.broadcast_to(times, len(usable), subok=True),  # type: ignore[arg-type]
-        stated,
-        positions.epoch if epoch is None else epoch,
-        names,
-        np.stack(errors, axis=1) if len(errors) == 2 else None,
-    )
+    times: Any = None if time is None else np.broadcast_to(time, len(usable), subok=True)
+    return Listing(data, times, frame, names or None, np.stack(errors, 1) if errors[1:] else None)
 
 
 def _errors_of(angle: Field, source: Source) -> u.Quantity | None:

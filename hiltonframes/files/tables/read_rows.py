@@ -13,16 +13,18 @@ from astropy.time import Time
 from numpy.typing import NDArray
 
 from hiltonframes.exceptions import InputError, argument, quoted, warn_caller
+from hiltonframes.frames.facts import FrameClass
 from hiltonframes.text.angles import angles
 from hiltonframes.text.columns import SAMPLE, Chunk, as_fields, as_values, is_named
 from hiltonframes.text.numbers import decimal_mark, numbers
-from hiltonframes.text.time_finder import choose_time_columns, time_reader
+from hiltonframes.text.time_finder import choose_time_columns
 from hiltonframes.text.time_reader import TimeOptions, TimeReader, Times, read_times
 from hiltonframes.text.units import find_unit
 
-from .column_names import FAMILIES
+from .column_names import FAMILIES, IN_HOURS, components
 from .column_units import ColumnUnit
 from .find_columns import Pick
+from .record import Record
 from .request import Request
 from .source import Source
 
@@ -47,13 +49,11 @@ class Rows:
 
     def take(self, index: slice | NDArray[np.intp]) -> "Rows":
         """Return some of the rows. A time that all share stays one time."""
-        return Rows(
-            {role: values[index] for role, values in self.values.items()},
-            {
-                role: (time if time.isscalar else time[index], blank[index])
-                for role, (time, blank) in self.times.items()
-            },
-        )
+        times = {
+            role: (time if time.isscalar else time[index], blank[index])
+            for role, (time, blank) in self.times.items()
+        }
+        return Rows({role: values[index] for role, values in self.values.items()}, times)
 
 
 @dataclass
@@ -61,67 +61,66 @@ class RowReader:
     """Reads the chunks of one table, and remembers what the earlier ones showed."""
 
     source: Source
+    request: Request
     picks: Mapping[str, Pick]
     units: Mapping[str, ColumnUnit]
-    request: Request
-    #: Whether the first angle is one that is written in hours when it is sexagesimal.
-    counts_hours: bool
-    #: Whether the user or the file's record gave the columns of the time.
-    time_is_named: bool
-    #: How the times are written: their "scale", "count" and "order", where known.
-    reading: dict[str, str] = field(default_factory=dict)
-    #: Whether the last times that were read are in UTC, be it stated or by default.
-    in_utc: bool = False
-    _time_reader: TimeReader | None = None
+    frame: FrameClass | None
+    record: Record | None
+    #: Once a chunk is read, this knows which columns hold the times, and how they are written.
+    times: TimeReader | None = None
+    _forms: dict[str, str] = field(default_factory=dict)
     _epoch_reading: dict[str, str] = field(default_factory=dict)
     _decimals: dict[str, str | None] = field(default_factory=dict)
 
     def label(self, role: str) -> str:
         """Return the name of a role's column, or of its several columns joined by +."""
-        return (
-            self._time_reader.label
-            if role == "time" and self._time_reader
-            else self.picks[role].field.name
-        )
+        return self.times.label if role == "time" and self.times else self.picks[role].field.name
 
-    def read(self, chunk: Chunk) -> Rows:
+    def shown(self, role: str) -> str:
+        """Return how the first chunk had a role, in brackets: its unit, "h:m:s", or its scale."""
+        form = self._forms.get(role, "")
+        if not form and (own := self.units.get(role)):
+            form = "hours" if own.unit == u.hourangle else str(own.unit).replace(" / ", "/")
+            form += ", assumed" * (own.assumed and role not in _LIMITS)
+        return form and f" ({form})"
+
+    def read(self, chunk: Chunk, *, with_epochs: bool = True) -> Rows:
         """Return the values of a chunk."""
         rows = Rows({}, {})
         for role in self.picks:
             with self._naming_cell(role, chunk):
                 if role == "time":
                     rows.times[role] = self._times(chunk)
-                elif role == "epoch":
+                elif role != "epoch":
+                    rows.values[role] = _checked(role, self._values(role, chunk))
+                elif with_epochs:
                     rows.times[role] = self._epochs(chunk)
-                else:
-                    values = self._values(role, self._cells(role, chunk), chunk)
-                    rows.values[role] = self._checked(role, values)
-        self.in_utc = "time" in rows.times and rows.times["time"][0].scale == "utc"
         return rows
 
-    def may_be_hours(self) -> bool:
-        """Return whether the first angle has bare numbers, none of which is beyond 24."""
+    def check_not_hours(self) -> None:
+        """Refuse a right ascension with no unit and no value beyond 24. A part can only warn."""
         any_bare = False
-        for chunk in self.source.chunks():
+        for chunk in self.source.chunks() if self._in_hours_by_custom("lon") else ():
             with self._naming_cell("lon", chunk):
                 cells = self._cells("lon", chunk)
                 if isinstance(cells, list):
-                    read = partial(
-                        angles, cells, hours=True, compass="EW", decimal=self.request.decimal
-                    )
+                    read = partial(angles, cells, compass="EW", decimal=self.request.decimal)
                     cells = (degrees := read())[read(unit=u.rad) != degrees]
-                elif not _are_numbers(cells):
-                    return False  # Reading them will say that they are no angles.
-            sizes = np.abs(np.asarray(cells, float))
-            if np.any(sizes > 24):
-                return False
-            any_bare |= bool(np.any(sizes > 0))
-        return any_bare
+            # Reading any other column will say that it holds no angles.
+            if not _are_numbers(cells) or np.any(np.abs(cells) > 24):
+                return
+            any_bare |= bool(np.any(np.abs(cells) > 0))
+        if any_bare:
+            cause = f"column {self.label('lon')} has no unit and no value above 24, so it may be in"
+            advice = f"give {argument('units', 'deg')} or {argument('units', 'hours')}"
+            if not self.source.is_part:
+                raise InputError(f"{cause} degrees or in hours: {advice}")
+            warn_caller(f"{cause} hours. It was taken as degrees: to say which, {advice}")
 
-    def is_sexagesimal(self, role: str, chunk: Chunk) -> bool:
-        """Return whether a chunk writes an angle in fields."""
-        cells = self._cells(role, chunk)
-        return isinstance(cells, list) and any(map(_IN_FIELDS.search, cells[:SAMPLE]))
+    def _in_hours_by_custom(self, role: str) -> bool:
+        """Return whether an angle states no unit, and counts hours where it is sexagesimal."""
+        unstated = role == "lon" and role in self.units and self.units[role].assumed
+        return unstated and (self.frame is None or components(self.frame)[role] in IN_HOURS)
 
     @contextmanager
     def _naming_cell(self, role: str, chunk: Chunk) -> Iterator[None]:
@@ -135,32 +134,28 @@ class RowReader:
     def _cells(self, role: str, chunk: Chunk) -> Any:
         pick = self.picks[role]
         columns = [chunk.columns[index] for index in pick.columns]
-        if len(columns) > 1:
-            signed = _SIGN.fullmatch(self.source.described[pick.columns[0]].name) is not None
-            if role == "lat" and not signed and _may_have_lost_sign(columns[0]):
-                warn_caller(
-                    f"column {self.source.described[pick.columns[0]].name} holds whole numbers, in "
-                    "which -0 is 0. For places just south of the equator, read it as text"
-                )
-            rows = zip(*map(as_fields, columns), strict=True)
-            return [_joined(parts, signed, whole=role not in _LIMITS) for parts in rows]
-        return as_values(columns[0] if pick.part is None else pick.part(columns[0]))
+        if len(columns) == 1:
+            return as_values(columns[0] if pick.part is None else pick.part(columns[0]))
+        first = self.source.fields[pick.columns[0]].name
+        signed = bool(_SIGN.fullmatch(first))
+        kind = getattr(columns[0], "dtype", np.dtype(str)).kind
+        if role == "lat" and not signed and kind == "i" and np.any(columns[0] == 0):
+            warn_caller(f"column {first} holds integers, in which -0 is 0: read it as text")
+        rows = zip(*map(as_fields, columns), strict=True)
+        return [_joined(parts, signed, whole=role not in _LIMITS) for parts in rows]
 
-    def _values(self, role: str, cells: Any, chunk: Chunk) -> Floats:
-        measure = self.units[role]
-        if not isinstance(cells, list) and not _are_numbers(cells):
+    def _values(self, role: str, chunk: Chunk) -> Floats:
+        cells, unit = self._cells(role, chunk), self.units[role].unit
+        if _are_numbers(cells):
+            return cells if role not in _LIMITS or unit == u.deg else (cells * unit).to_value(u.deg)
+        if not isinstance(cells, list):
             raise InputError("it holds times, not numbers")
         if role not in _LIMITS:
-            if isinstance(cells, list):
-                return self._numbers(role, cells, chunk)
-            return cells
-        if not isinstance(cells, list):
-            return cells if measure.unit == u.deg else (cells * measure.unit).to_value(u.deg)
-        hours = measure.unit == u.hourangle or (
-            role == "lon" and self.counts_hours and measure.assumed
-        )
-        mark = self.request.decimal
-        return angles(cells, hours=hours, unit=measure.unit, compass=_COMPASS[role], decimal=mark)
+            return self._numbers(role, cells, chunk)
+        hours, mark = unit == u.hourangle or self._in_hours_by_custom(role), self.request.decimal
+        if any(map(_IN_FIELDS.search, cells[:SAMPLE])):
+            self._forms[role] = "h:m:s" if hours else "d:m:s"
+        return angles(cells, hours=hours, unit=unit, compass=_COMPASS[role], decimal=mark)
 
     def _numbers(self, role: str, cells: list[str], chunk: Chunk) -> Floats:
         try:
@@ -168,20 +163,6 @@ class RowReader:
         except InputError:
             bare = [_without_unit(cell, self.units[role].unit) for cell in cells]
             return numbers(bare, decimal=self._decimal(role, bare, chunk))
-
-    def _checked(self, role: str, values: Floats) -> Floats:
-        if role in _LIMITS:
-            # A right angle in radians may be rounded up.
-            bad = np.abs(values) > _LIMITS[role] + 1e-9
-            cause = f"degrees is beyond ±{_LIMITS[role]}"
-        elif role == "distance":
-            bad, cause = values <= 0, "is not a distance, which is above zero"
-        else:
-            bad, cause = np.isinf(values), "is not a finite number"
-        if bad.any():
-            index = int(np.argmax(bad))
-            raise InputError(f"{values[index]:.10g} {cause}", index=index)
-        return np.clip(values, -90, 90) if role == "lat" else values
 
     def _decimal(self, role: str, cells: list[str], chunk: Chunk) -> str | None:
         """Return a column's decimal mark: 1,234 is a thousand times larger with the other."""
@@ -199,35 +180,34 @@ class RowReader:
         if mark is None and has_commas:
             index = next(n for n, cell in enumerate(cells) if "," in cell)
             numbers(cells[: index + 1])
-            raise InputError(
-                f"the comma of {quoted(cells[index])} may mark decimals or thousands: give "
-                f"{argument('decimal', 'comma')} or {argument('decimal', 'point')}",
-                index=index,
-            )
+            advice = f"give {argument('decimal', 'comma')} or {argument('decimal', 'point')}"
+            cause = f"the comma of {quoted(cells[index])} may mark decimals or thousands"
+            raise InputError(f"{cause}: {advice}", index=index)
         self._decimals[role] = mark
         return mark
 
     def _times(self, chunk: Chunk) -> Times:
         """Return the times of the rows. The first chunk shows which columns hold them."""
-        pick, fields = self.picks["time"], self.source.described
-        if pick.part is not None:
-            return read_times(self._cells("time", chunk), {}, len(chunk.lines))
-        if self._time_reader is not None:
-            return self._time_reader.read(chunk)
-        request, decimal = self.request, partial(self._decimal, "time")
-        scale = request.scale if request.time is None else None  # Or else it is that time's.
-        options = TimeOptions(
-            scale, request.date_order, request.units.get("time", ""), is_part=self.source.is_part
-        )
-        reader = time_reader(fields, pick.columns, chunk, options, decimal)
-        reader.reading |= self.reading
-        if self.time_is_named:
-            found = reader.read(chunk)
+        if self.picks["time"].part is not None:
+            found = read_times(self._cells("time", chunk), {}, len(chunk.lines))
         else:
-            taken = [n for role, own in self.picks.items() if role != "time" for n in own.columns]
-            taken += [n for n, other in enumerate(fields) if is_named(_ANY_ANGLE, other)]
-            reader, found = choose_time_columns(reader, chunk, taken)
-        self._time_reader, self.reading = reader, reader.reading
+            found = self.times.read(chunk) if self.times else self._first_times(chunk)
+        scale = self.times.reading.get("scale", "") if self.times else ""
+        self._forms["time"] = (scale or "utc" * (found[0].scale == "utc")).upper()
+        return found
+
+    def _first_times(self, chunk: Chunk) -> Times:
+        request, fields = self.request, self.source.described
+        scale = request.scale if request.time is None else None  # Or else it is that time's.
+        decimal, unit = partial(self._decimal, "time"), request.units.get("time", "")
+        options = TimeOptions(decimal, scale, request.date_order, unit, self.source.is_part)
+        self.times = TimeReader.of_columns(fields, self.picks["time"].columns, chunk, options)
+        self.times.reading |= self.record.reading if self.record else {}
+        if "time" in {*request.columns, *(self.record.columns if self.record else ())}:
+            return self.times.read(chunk)
+        taken = [n for role, own in self.picks.items() if role != "time" for n in own.columns]
+        taken += [n for n, other in enumerate(fields) if is_named(_ANY_ANGLE, other)]
+        self.times, found = choose_time_columns(self.times, chunk, taken)
         return found
 
     def _epochs(self, chunk: Chunk) -> Times:
@@ -251,11 +231,19 @@ def _joined(parts: tuple[str, ...], signed: bool, *, whole: bool) -> str:
     return " ".join([*parts, *["0"] * (len(needed) == 1)]).strip() if all(needed) else ""
 
 
-def _may_have_lost_sign(degrees: Any) -> bool:
-    """Return whether a column of a table in memory has whole numbers, and zero among them."""
-    return (
-        isinstance(degrees, np.ndarray) and degrees.dtype.kind == "i" and bool(np.any(degrees == 0))
-    )
+def _checked(role: str, values: Floats) -> Floats:
+    if role in _LIMITS:
+        # A right angle in radians may be rounded up.
+        bad = np.abs(values) > _LIMITS[role] + 1e-9
+        cause = f"degrees is beyond ±{_LIMITS[role]}"
+    elif role == "distance":
+        bad, cause = values <= 0, "is not a distance, which is above zero"
+    else:
+        bad, cause = np.isinf(values), "is not a finite number"
+    if bad.any():
+        index = int(np.argmax(bad))
+        raise InputError(f"{values[index]:.10g} {cause}", index=index)
+    return np.clip(values, -90, 90) if role == "lat" else values
 
 
 def _marks(columns: list[Any]) -> Iterator[str]:

@@ -74,14 +74,6 @@ class Record:
         return json.dumps(content | ({} if self.epoch is None else {"epoch": _encode(self.epoch)}))
 
 
-def record_of(frame: BaseCoordinateFrame, columns: Mapping[str, str]) -> Record:
-    """Return the record of some columns, among which may be the frame's times."""
-    attributes = set_attributes(frame)
-    if "time" in columns:
-        attributes.pop("obstime", None)
-    return Record(type(frame)(**attributes), columns, {})
-
-
 def read_record(meta: Mapping[str, Any]) -> Record | None:
     """Return the record in a table's metadata, if it has one."""
     if KEY not in meta:
@@ -123,9 +115,8 @@ def stated_frame(field: Field, *, strict: bool) -> tuple[BaseCoordinateFrame | N
     if "equinox" in kind.frame_attributes and equinox:
         attributes["equinox"] = year_of(equinox, letter)
     if kind is ac.FK4:  # Its obstime is the epoch, not a time of observation.
-        attributes["obstime"] = (
-            attributes.get("equinox", ac.FK4().equinox) if when is None else when
-        )
+        default = attributes.get("equinox", ac.FK4().equinox)
+        attributes["obstime"] = default if when is None else when
     return kind(**attributes), when
 
 

@@ -1,140 +1,90 @@
 """What the user says about a table: the arguments of the public functions, checked and read."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from functools import cached_property
 from typing import Any
 
 from astropy.time import Time
 
-from hiltonframes.exceptions import argument, quoted
-from hiltonframes.frames.arguments import as_frame
+from hiltonframes.exceptions import argument
 from hiltonframes.frames.centres import centre_named
 from hiltonframes.frames.facts import FrameClass, is_catalogue_frame
-from hiltonframes.frames.lending import set_attributes
-from hiltonframes.frames.pairs import FrameOptions, frame_options
+from hiltonframes.frames.pairs import FrameOptions
 from hiltonframes.text.dates import DATE_ORDERS
 from hiltonframes.text.times import SCALES
-from hiltonframes.text.typed import as_epoch
+from hiltonframes.text.typed import as_epoch, choice
 
 from .column_names import role_named
 
+COMPONENTS = ("spherical", "cartesian", "geodetic")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
-@dataclass(frozen=True)
 class Request:
-    """What the user says about a table. It overrules what the file says."""
+    """The arguments that `transform_table` describes. They overrule what the file says."""
 
-    frames: FrameOptions = field(default_factory=FrameOptions)
-    #: A column's name or number for a role, or "" to take none.
-    columns: Mapping[str, str] = field(default_factory=dict)
-    #: A unit for a role.
-    units: Mapping[str, str] = field(default_factory=dict)
-    #: Units for whichever columns of their kind state none.
-    default_units: Sequence[str] = ()
-    #: One time for all the rows.
-    time: Time | None = None
-    epoch: Time | None = None
-    scale: str | None = None
-    date_order: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    format: str | None = None
-    #: The name of one of a file's tables, or its number from 1.
-    table_name: str | None = None
+    def __init__(self, from_frame: Any = None, to_frame: Any = None, **given: Any) -> None:
+        self.from_frame, self.to_frame, self.given = from_frame, to_frame, dict(given)
+
+        def take(name: str, choices: Collection[str] = ()) -> Any:
+            value = given.pop(name, None)
+            return value if value is None or not choices else choice(argument(name), value, choices)
+
+        columns, units, epoch = take("columns") or {}, take("units"), take("epoch")
+        if not isinstance(columns, Mapping):
+            raise TypeError(f"columns is a dictionary, as in {argument('columns', ra='alpha')}")
+        #: A column's name or number for a role, or "" to take none.
+        self.columns = _by_role(columns)
+        units = units if isinstance(units, list | tuple) else [units]
+        #: A unit for a role, and units for whichever columns of their kind state none.
+        self.units = _by_role(*(each for each in units if isinstance(each, Mapping)))
+        self.default_units = [str(each) for each in units if not isinstance(each, Mapping | None)]
+        self.epoch = None if epoch is None else as_epoch(epoch)
+        self.scale, self.date_order = take("scale", SCALES), take("date_order", DATE_ORDERS)
+        mark = take("decimal", [*DECIMAL_MARKS, *DECIMAL_MARKS.values()])
+        self.decimal: str | None = DECIMAL_MARKS.get(mark, mark)
+        self.encoding, self.format = take("encoding"), take("format")
+        self.table_name = take("table_name")
+        self.components, self.prefix = take("components", COMPONENTS), take("prefix")
+        self.sexagesimal = bool(take("sexagesimal"))
+        self._of_frames = given
+        #: What holds instead if the file turns out to be an orbit message.
+        self.for_message = self
+
+    @cached_property
+    def frames(self) -> FrameOptions:
+        """The rest of the arguments. An orbit message reads these in its own way."""
+        return FrameOptions(self.from_frame, self.to_frame, scale=self.scale, **self._of_frames)
 
     @property
     def frame(self) -> FrameClass | None:
         """The class of the positions' frame."""
-        return self.frames.source and self.frames.source.frame
+        return None if self.frames.source is None else self.frames.source.frame
 
     @property
-    def axes(self) -> str | None:
-        """Their ``ref_axes``."""
-        return None if self.frames.source is None else self.frames.source.attributes.get("ref_axes")
+    def attributes(self) -> Mapping[str, Any]:
+        """Those of that frame, with its ``center_body`` even if no frame is named."""
+        own = {} if self.frames.source is None else self.frames.source.attributes
+        centre = self.frames.center
+        return own if centre is None else {**own, "center_body": centre_named(centre)}
 
-    @property
-    def center(self) -> str | None:
-        """Their ``center_body``."""
-        own = (
-            None if self.frames.source is None else self.frames.source.attributes.get("center_body")
-        )
-        return own if self.frames.center is None else centre_named(self.frames.center)
-
-
-def request_of(
-    from_frame: Any,
-    to_frame: Any = None,
-    *,
-    epoch: Any = None,
-    columns: Mapping[str, Any] | None = None,
-    units: Any = None,
-    scale: str | None = None,
-    date_order: str | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
-    format: str | None = None,
-    table_name: str | int | None = None,
-    **of_frames: Any,
-) -> Request:
-    """Read the arguments that `read_coordinates` describes."""
-    if not isinstance(columns, Mapping | None):
-        raise TypeError(f"columns is a dictionary, as in {argument('columns', ra='alpha')}")
-    scale, all_units = (
-        one_of(SCALES, "scale", scale),
-        units if isinstance(units, list | tuple) else [units],
-    )
-    frames = frame_options(from_frame, to_frame, scale=scale, **of_frames)
-    mark = (
-        decimal
-        if decimal in (".", ",")
-        else DECIMAL_MARKS.get(one_of(DECIMAL_MARKS, "decimal", decimal) or "")
-    )
-    return Request(
-        frames,
-        _by_role(columns or {}),
-        _by_role(
-            {k: v for each in all_units if isinstance(each, Mapping) for k, v in each.items()}
-        ),
-        [str(each) for each in all_units if not isinstance(each, Mapping | None)],
-        _one_time(frames),
-        None if epoch is None else as_epoch(epoch),
-        scale,
-        one_of(DATE_ORDERS, "date_order", date_order),
-        mark,
-        encoding,
-        format,
-        None if table_name is None else str(table_name),
-    )
+    @cached_property
+    def time(self) -> Time | None:
+        """The one time of all the rows: given by itself, or else in the target or the source."""
+        frames = self.frames
+        ends = [frames.target() if self.to_frame is not None else None, frames.source]
+        for given in (frames.shared, *(end.attributes for end in ends if end)):
+            if name := next((name for name in given if getattr(given[name], "shape", ())), None):
+                advice = f". Put times in a column, and give {argument('columns', time='NAME')}"
+                advice *= name == "obstime"
+                raise ValueError(f"{name} must be one for all the rows{advice}")
+        timed = [e.attributes if e and not is_catalogue_frame(e.frame) else {} for e in ends]
+        times = [given.get("obstime") for given in (frames.shared, *timed)]
+        if times[0] is not None and times[1] is not None and times[0] != times[1]:
+            raise ValueError(f"{argument('obstime')} disagrees with the obstime of the new frame")
+        return next((time for time in times if time is not None), None)
 
 
-def one_of(choices: Collection[str], name: str, value: Any) -> str | None:
-    """Return an argument's value in lower case, or refuse one that is not among its choices."""
-    if value is not None and str(value).lower() not in choices:
-        raise ValueError(
-            f"{argument(name)} is one of {', '.join(choices)}, not {quoted(str(value))}"
-        )
-    return None if value is None else str(value).lower()
-
-
-def _by_role(given: Mapping[str, Any]) -> dict[str, str]:
-    return {role_named(role): "" if text is None else str(text) for role, text in given.items()}
-
-
-def _one_time(frames: FrameOptions) -> Time | None:
-    """Return the time that is given by itself, or else in the target or in the source."""
-    times = [frames.shared.get("obstime")]
-    values = dict(frames.shared)
-    for frame in (frames.to_frame, frames.from_frame):
-        own = set_attributes(as_frame(frame)) if not isinstance(frame, str | None) else {}
-        times.append(
-            own.get("obstime") if own and not is_catalogue_frame(as_frame(frame)) else None
-        )
-        values |= {name: value for name, value in own.items() if getattr(value, "shape", ())}
-    for name in (name for name, value in values.items() if getattr(value, "shape", ())):
-        advice = f"Put times in a column, and give {argument('columns', time='NAME')}"
-        advice = advice if name == "obstime" else "Use read_coordinates, and then transform_to"
-        raise ValueError(f"{name} must be one value for all the rows. {advice}")
-    if times[0] is not None and times[1] is not None and times[0] != times[1]:
-        raise ValueError(f"{argument('obstime')} disagrees with the obstime of the new frame")
-    return next((time for time in times if time is not None), None)
+def _by_role(*given: Mapping[str, Any]) -> dict[str, str]:
+    pairs = (pair for each in given for pair in each.items())
+    return {role_named(role): "" if text is None else str(text) for role, text in pairs}

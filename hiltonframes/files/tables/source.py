@@ -50,13 +50,14 @@ META_KEYS = {
 class Source:
     """A table that can be gone through any number of times, in one chunk or more."""
 
-    name: str
     #: The columns as the file has them, and as they are written again.
     fields: list[Field]
     chunks: Callable[[], Iterator[Chunk]]
     meta: dict[str, Any] = field(default_factory=dict)
-    #: Goes through a text file to find which columns, by index, hold numbers of which kind.
-    kinds: Callable[[], dict[int, str]] = dict
+    #: Whether its cells are text, in which numbers are still to be told from names.
+    is_text: bool = False
+    #: The source that it adds columns to. It may be gone through again, though this one may not.
+    original: "Source | None" = None
     #: What a Parquet file holds for other programs.
     parquet_meta: dict[bytes, bytes] = field(default_factory=dict)
     #: Whether it may be one of many parts, so that its values must not decide how it is read.
@@ -67,17 +68,17 @@ class Source:
         """The columns as they are read: with what their archive's conventions add."""
         return with_conventions(self.fields)
 
+    def kinds(self) -> dict[int, str]:
+        """Go through a table of text, to find which columns hold numbers of which kind."""
+        own = self.original or self
+        return _kinds_of(own.fields, own.chunks()) if own.is_text else {}
 
-def source_of(table: Table, name: str) -> Source:
+
+def source_of(table: Table) -> Source:
     """Return one of astropy's tables as a source."""
     fields = [field_of(*item) for item in table.columns.items()]
     chunk = Chunk(list(table.columns.values()), row_numbers(len(table)))
-    return Source(name, fields, lambda: iter([chunk]), dict(table.meta))
-
-
-def text_source(name: str, fields: list[Field], chunk: Chunk) -> Source:
-    """Return one chunk of text cells as a source."""
-    return Source(name, fields, lambda: iter([chunk]), kinds=lambda: kinds_of(fields, [chunk]))
+    return Source(fields, lambda: iter([chunk]), dict(table.meta))
 
 
 def table_of(source: Source) -> Table:
@@ -163,7 +164,7 @@ def fields_in_yaml(header: Mapping[str, Any]) -> list[Field]:
     return fields
 
 
-def kinds_of(fields: list[Field], chunks: Iterable[Chunk]) -> dict[int, str]:
+def _kinds_of(fields: list[Field], chunks: Iterable[Chunk]) -> dict[int, str]:
     """Return "int", "point" or "comma" for each column of text that would lose nothing as such."""
     possible = {
         index: ["int"] if _LABEL.fullmatch(field.name) else ["int", "point", "comma"]

@@ -8,15 +8,16 @@ from typing import Any
 from astropy.table import QTable, Table
 
 from hiltonframes.engine.ephemeris import using
-from hiltonframes.exceptions import argument, collected_notes, held_warnings, naming
+from hiltonframes.exceptions import argument, collected_notes, held_warnings
 from hiltonframes.files.writing import check_writable
 from hiltonframes.text.columns import Chunk
 
-from . import formats, orbit_messages, pandas_io
-from .conversion import COMPONENTS, Conversion, NewColumns
-from .open_table import open_table, opened
+from . import formats, pandas_io
+from .conversion import Conversion
+from .open_table import open_table
+from .orbit_messages import as_table, write_message
 from .record import KEY
-from .request import Request, one_of, request_of
+from .request import Request
 from .source import Source, as_column, source_of, table_of
 from .write_table import with_distinct_names, write_table
 
@@ -98,44 +99,28 @@ def transform_table(
     ['took ra = ra (h:m:s), dec = dec (d:m:s), in icrs; added trueofdate_ra (deg), ...']
     """
     options |= {"obstime": obstime, "epoch": epoch, "columns": columns, "units": units}
-    new = NewColumns(one_of(COMPONENTS, "components", components), sexagesimal, prefix)
-    if output is not None:
-        check_writable(output, overwrite=overwrite)
+    options |= {"components": components, "prefix": prefix, "sexagesimal": sexagesimal}
+    request = Request(from_frame, to_frame, **options)
+    if path := None if output is None else os.fspath(output):
+        check_writable(path, overwrite=overwrite)
     elif output_format is not None:
         raise ValueError(f"{argument('output_format')} goes with {argument('output')}")
 
     def run(table: Any) -> Any:
-        with (
-            collected_notes() as notes,
-            using(ephemeris),
-            opened(table) as (file, name),
-            naming(name),
-        ):
-            request: Request | None
-            if orbit_messages.holds_message(file):
-                message, frames = orbit_messages.read_message(
-                    file, name, from_frame, to_frame, options
-                )
-                if output is not None and orbit_messages.asks_for_message(output, output_format):
-                    orbit_messages.write_message(
-                        message, frames, new, output, output_format, overwrite
-                    )
-                    return notes
-                form = output and formats.output_format(os.fspath(output), output_format)
-                rows, rest = orbit_messages.as_table(
-                    message, frames, new, named_units=form in formats.SEPARATORS
-                )
-                source, request = source_of(rows, name), rest and Request(rest)
+        with collected_notes() as notes, using(ephemeris), open_table(table, request) as source:
+            message = None if isinstance(source, Source) else source
+            if message and path and write_message(message, request, path, output_format, overwrite):
+                return notes
+            form = path and formats.output_format(path, output_format)
+            if isinstance(source, Source):
+                result = Conversion(source, request).result()
             else:
-                request = request_of(from_frame, to_frame, **options)
-                form = output and formats.output_format(os.fspath(output), output_format)
-                source = open_table(file, name, request)
-            result = source if request is None else Conversion(source, request, new).result()
-            if progress is not None:
-                result = _with_progress(result, progress)
-            if output is None:
-                return _in_memory(table, source, result, notes)
-            write_table(result, output, str(form), overwrite=overwrite)
+                states, rest = as_table(source, request, form)
+                result = Conversion(source_of(states), rest).result() if rest else source_of(states)
+            result = result if progress is None else _with_progress(result, progress)
+            if not (path and form):
+                return _in_memory(table, result, notes)
+            write_table(result, path, form, overwrite=overwrite)
             return notes
 
     if not pandas_io.is_dasks_trial(table):
@@ -158,14 +143,15 @@ def _with_progress(source: Source, progress: Callable[[int, float], None]) -> So
     return replace(source, chunks=chunks)
 
 
-def _in_memory(table: Any, source: Source, result: Source, notes: list[str]) -> Any:
+def _in_memory(table: Any, result: Source, notes: list[str]) -> Any:
     """Return the result as a table of the kind that came in, whose own columns are copies."""
     if isinstance(table, str | os.PathLike):
         whole = QTable(table_of(with_distinct_names(result)), copy=False)
         whole.meta[NOTES] = notes
         return whole
+    assert result.original is not None
     (chunk,) = result.chunks()
-    added = list(zip(result.fields, chunk.columns, strict=True))[len(source.fields) :]
+    added = list(zip(result.fields, chunk.columns, strict=True))[len(result.original.fields) :]
     meta = {KEY: result.meta[KEY], NOTES: notes}
     if not isinstance(table, Table):
         return pandas_io.with_columns(table, added, meta)

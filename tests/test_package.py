@@ -3,6 +3,7 @@
 import ast
 import os
 import pkgutil
+import re
 import shutil
 import subprocess
 import sys
@@ -31,9 +32,16 @@ def imports(path):
             yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
-def test_every_folder_is_a_layer_with_a_folder_of_tests():
+def test_every_folder_is_in_a_layer_and_has_a_folder_of_tests():
     assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
-    assert all(list((Path(__file__).parent / layer).glob("test_*.py")) for layer in LAYERS)
+    for path in PACKAGE.rglob("__init__.py"):
+        assert list((Path(__file__).parent / path.parent.relative_to(PACKAGE)).glob("test_*.py"))
+
+
+def test_only_the_command_knows_its_flags():
+    below = (path for path in PACKAGE.rglob("*.py") if path.parent.name != "cli")
+    texts = {path.name: path.read_text("utf-8").replace("pip install --", "") for path in below}
+    assert not [name for name, text in texts.items() if re.search("--[a-z]{2}|argparse", text)]
 
 
 @pytest.mark.parametrize("layer", LAYERS)

@@ -5,15 +5,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import astropy.coordinates as ac
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import (
-    BaseCoordinateFrame,
-    BaseRepresentation,
-    ConvertError,
-    SkyCoord,
-    UnitSphericalRepresentation,
-)
+from astropy.coordinates import BaseCoordinateFrame, BaseRepresentation, ConvertError, SkyCoord
 from astropy.table import QTable
 from astropy.utils.exceptions import AstropyUserWarning
 from astropy.utils.masked import get_data_and_mask
@@ -175,7 +170,7 @@ def _apart(a: BaseRepresentation, b: BaseRepresentation) -> tuple[Array, Array]:
     # Directions are taken first, since a distance may be infinite.
     with np.errstate(invalid="ignore"):
         one, other = (
-            end.represent_as(UnitSphericalRepresentation).to_cartesian() for end in (a, b)
+            end.represent_as(ac.UnitSphericalRepresentation).to_cartesian() for end in (a, b)
         )
         angle = np.arctan2(one.cross(other - one).norm(), one.dot(other)).to_value(u.rad)
         gap = (b.to_cartesian() - a.to_cartesian()).norm().si.value

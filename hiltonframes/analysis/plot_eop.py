@@ -1,4 +1,4 @@
-"""The Earth's orientation over a span of time, with its error: ``hiltonframes eop --plot``."""
+"""The Earth's orientation over a span of time, with its error, as a figure."""
 
 import textwrap
 import warnings

@@ -7,7 +7,7 @@ from hiltonframes.engine.following import follow
 from hiltonframes.engine.paths import Route
 from hiltonframes.engine.representations import Kinematics
 from hiltonframes.engine.runner import run, shape_of
-from hiltonframes.engine.uncertainty import Legs, doubts
+from hiltonframes.engine.uncertainty import Legs, with_uncertainties
 from hiltonframes.numerics.blocks import Block
 from hiltonframes.numerics.dual import Array, Plain, rate_of, value_of
 
@@ -27,9 +27,9 @@ def position_sigmas(data: BaseRepresentation, route: Route) -> dict[str, tuple[A
     def compute(block: Block, legs: Legs) -> list[Plain]:
         variances: dict[str, list[Plain]] = {cause: [0.0, 0.0] for cause in _CAUSES}
         start = kinematics.state(block)
-        for parameter, doubted in doubts(legs):
+        for parameter, uncertain in with_uncertainties(legs):
             state = start
-            for path, epoch in doubted:
+            for path, epoch in uncertain:
                 state = follow(state, path, epoch)
             position, error = state.position.map(value_of), state.position.map(rate_of)
             across = position.unit().cross(error)

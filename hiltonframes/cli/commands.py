@@ -68,14 +68,10 @@ def transform(options: Namespace) -> QTable:
         with _ends(options) as (coord, target):
             # A SkyCoord would lend its frozen axes to a target of date.
             frozen = getattr(coord.frame, "axes_epoch", None) is not None
-            result = (
-                SkyCoord(coord.frame.transform_to(target)) if frozen else coord.transform_to(target)
-            )
+            result = SkyCoord((coord.frame if frozen else coord).transform_to(target))
         frames, unit = _frames(options), coord.cartesian.x.unit
-        meta = {
-            "from": frames.source.frame.name if frames.source else "icrs",
-            "to": frames.target().frame.name,
-        }
+        start = frames.source.frame.name if frames.source else "icrs"
+        meta = {"from": start, "to": frames.target().frame.name}
         if isinstance(target, Geometric):
             meta |= {"center": centre_of(target), "axes": target.ref_frame}
     table = QTable(meta=meta)
@@ -118,15 +114,12 @@ def _observed(body: str, options: Namespace) -> tuple[SkyCoord, dict[str, str]]:
     """Return where a body is seen from the target's origin, and what that place is."""
     for name in ("source", "unit", "distance", "to_center"):
         if getattr(options, name) is not None:
-            flag = "from" if name == "source" else name.replace("_", "-")
-            raise ValueError(f"--{flag} does not apply to a body's name, such as {body}")
+            raise ValueError(f"{as_flag(name)} does not apply to a body's name, such as {body}")
     kernel = options.ephemeris or ac.solar_system_ephemeris.get()
     with using(options.ephemeris):
         if body not in (known := [name for name in bodies() if name != "earth"]):
-            raise ValueError(
-                f"{quoted(body)} is neither a position nor a body. Give two angles, or one of "
-                f"{', '.join(known)}"
-            )
+            advice = f"Give two angles, or one of {', '.join(known)}"
+            raise ValueError(f"{quoted(body)} is neither a position nor a body. {advice}")
         if options.time is None:
             raise ValueError(f"the place of {body} needs a time: give --time")
         # This frame has just the attributes that `observe` needs, and collects them.
@@ -194,9 +187,8 @@ def _ends(options: Namespace) -> Iterator[tuple[SkyCoord, BaseCoordinateFrame]]:
     if options.ephemeris is not None and not has_centre:
         raise ValueError("--ephemeris goes with a body's name, such as moon, or with a centre")
     if options.unit is not None and options.source is None:
-        raise ValueError(
-            "x y z need their frame: give --from, such as GCRF or EME2000 for a satellite"
-        )
+        advice = "give --from, such as GCRF or EME2000 for a satellite"
+        raise ValueError(f"x y z need their frame: {advice}")
     with using(options.ephemeris):
         source, target = frame_pair(_frames(options))
         yield _coordinate(source, options.position, options.unit, options.distance), target

@@ -5,6 +5,7 @@ import re
 import sys
 from typing import Any
 
+from hiltonframes.files.tables.column_names import ROLES_IN_WORDS
 from hiltonframes.files.tables.request import COMPONENTS, DECIMAL_MARKS
 from hiltonframes.files.tables.transform_table import transform_table
 from hiltonframes.text.dates import DATE_ORDERS
@@ -19,6 +20,7 @@ EXAMPLES = [
     "orbit.oem fixed.oem --to ITRF",
     "lunar.oem earth.oem --to ICRF --to-center earth --ephemeris de440s.bsp",
 ]
+ROLES_AND_NAMES: dict[str, Any] = {"action": "append", "default": [], "metavar": "ROLE=NAME,..."}
 _AS_GIVEN = ("components", "prefix", "sexagesimal", "ephemeris", "overwrite")
 _BAR_WIDTH = 30
 
@@ -30,39 +32,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_column_options(parser)
     add = parser.add_argument_group("writing").add_argument
     add("--overwrite", action="store_true", help="replace OUT if it exists")
-    add(
-        "--out-format",
-        metavar="FORMAT",
-        help="csv, tsv, ecsv, fits, votable, parquet and more; for a message, kvn or xml",
-    )
+    formats = "csv, tsv, ecsv, fits, votable, parquet and more; for a message, kvn or xml"
+    add("--out-format", metavar="FORMAT", help=formats)
     add("--sexagesimal", action="store_true", help="write angles as 18:36:56.3 and +38:47:01")
-    add(
-        "--components",
-        type=str.lower,
-        choices=COMPONENTS,
-        help="which to add (default: like the input's); geodetic is on WGS84",
-    )
+    which = "which to add (default: like the input's); geodetic is on WGS84"
+    add("--components", type=str.lower, choices=COMPONENTS, help=which)
     add("--prefix", help="of the new columns' names (default: the frame's name)")
 
 
 def add_column_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that say how to read a table."""
     add = parser.add_argument_group("reading a table").add_argument
-    add(
-        "--columns",
-        action="append",
-        default=[],
-        metavar="ROLE=NAME,...",
-        help="a column's name or number for ra, dec, lon, lat, distance, parallax, height, pm_ra, "
-        "pm_dec, rv, x, y, z, vx, vy, vz, epoch or time; with no name, none is taken",
-    )
-    add(
-        "--unit",
-        action="append",
-        default=[],
-        metavar="[ROLE=]UNIT,...",
-        help="for columns that state none, as in km or hours; ra=deg or vx=m/s overrules the file",
-    )
+    names = f"a column's name or number for {ROLES_IN_WORDS}; with no name, none is taken"
+    add("--columns", help=names, **ROLES_AND_NAMES)
+    units = "for columns that state none, as in km or hours; ra=deg or vx=m/s overrules the file"
+    add("--unit", action="append", default=[], metavar="[ROLE=]UNIT,...", help=units)
     add("--epoch", help="of the stars' positions, such as J2016.0, if the file does not give it")
     add("--date-order", type=str.lower, choices=DATE_ORDERS, help="of dates such as 01/02/2024")
     add("--decimal", type=str.lower, choices=DECIMAL_MARKS, help="the decimal mark of 1,234")

@@ -80,10 +80,8 @@ def _steps(start: Time, end: Time, step_text: str | None) -> Time:
         raise ValueError(f"--step must be at least 1 ms, not {step}")
     count = int((span / step).to_value(u.one) + 1e-9) + 1
     if count > MOST_ROWS:
-        raise ValueError(
-            f"that is {count:,} rows, and the most is {MOST_ROWS:,}: give a longer --step, "
-            "such as 30d or 1yr"
-        )
+        advice = "give a longer --step, such as 30d or 1yr"
+        raise ValueError(f"that is {count:,} rows, and the most is {MOST_ROWS:,}: {advice}")
     ticks = np.rint(np.arange(count) * min(step, 2 * span).to_value(u.ms)).astype(np.int64)
     return from_datetimes(first + ticks.astype("timedelta64[ms]"), start.scale)
 

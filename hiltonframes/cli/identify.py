@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from hiltonframes.analysis.identify import identify_bias
 from hiltonframes.analysis.identify_frame import identify_frame
 from hiltonframes.exceptions import note
-from hiltonframes.files.tables.read_coordinates import Listing, coordinate, read_listing
+from hiltonframes.files.tables.read_coordinates import Listing, read_listing
 from hiltonframes.files.tables.request import Request
+from hiltonframes.frames.arguments import coordinate
 from hiltonframes.frames.facts import is_catalogue_frame
 from hiltonframes.frames.geometric import Geometric
 from hiltonframes.functions.observe import observe
@@ -32,18 +33,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("unknown", metavar="UNKNOWN", help="a star list, a table of x y z, or an orbit message")
     add("known", metavar="KNOWN", help="the same stars or states, in a frame that is known")
-    add("--from", dest="source", metavar="FRAME", help="KNOWN's frame, if it does not state one")
+    route.add_source(add, "KNOWN's frame, if it does not state one")
     add("--center", help="the origin of KNOWN's frame, as in CENTER_NAME, such as EARTH")
     add("--time", help="of states that have none; or UNKNOWN's epoch, to move KNOWN's stars to")
     route.add_scale_and_eop(add)
     add("--errors", help="1 sigma of a difference in one coordinate, such as 2mas or 5mm")
-    add(
-        "--known-columns",
-        action="append",
-        default=[],
-        metavar="ROLE=NAME,...",
-        help="as --columns, which is for UNKNOWN",
-    )
+    add("--known-columns", help="as --columns, which is for UNKNOWN", **convert.ROLES_AND_NAMES)
     convert.add_column_options(parser)
 
 
@@ -72,12 +67,8 @@ def _read(options: argparse.Namespace, *, known: bool) -> Listing:
     request = Request(frame, **given)
     # The options for tables may be meant for the other file. Of an unknown message only the
     # numbers count, whatever its keys say.
-    request.for_message = Request(
-        options.source if known else "GCRF",
-        scale=options.scale,
-        center=options.center,
-        encoding=options.encoding,
-    )
+    of_both = {name: getattr(options, name) for name in ("scale", "center", "encoding")}
+    request.for_message = Request(options.source if known else "GCRF", **of_both)
     listing = read_listing(options.known if known else options.unknown, request)
     if isinstance(listing.frame, Geometric):  # As for a message, the two files share their centre.
         return listing._replace(frame=listing.frame.replicate_without_data(center_body="earth"))
@@ -142,9 +133,8 @@ def _of_stars(options: argparse.Namespace, unknown: Listing, known: Listing) -> 
         own = 0 * u.mas if known.errors is None else known.errors[ours]
         errors = np.hypot(unknown.errors[theirs], own)
         note(f"the errors are those that {'UNKNOWN gives' if own.isscalar else 'both lists give'}")
-    found = identify_bias(
-        SkyCoord(ICRS(unknown.data[theirs].without_differentials())), stars, errors
-    )
+    measured = SkyCoord(ICRS(unknown.data[theirs].without_differentials()))
+    found = identify_bias(measured, stars, errors)
 
     result = found.table["name", "chi2", "p_value", "rms"]
     if options.format != "table":

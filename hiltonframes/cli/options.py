@@ -81,29 +81,23 @@ def _parser() -> argparse.ArgumentParser:
         **_with_examples(*_EXAMPLES),
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
-    parser.add_argument(
-        TRACEBACK, action="store_true", help="with any command, show where an error was raised"
-    )
+    where = "with any command, show where an error was raised"
+    parser.add_argument(TRACEBACK, action="store_true", help=where)
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def command(
-        run: Callable[..., Any], summary: str, *, prints_table: bool = True
-    ) -> argparse.ArgumentParser:
+    def command(run: Callable[..., Any], summary: str) -> argparse.ArgumentParser:
         name = run.__name__
         sub = subparsers.add_parser(name, help=summary, description=summary, **_with_examples(name))
         sub.set_defaults(run=run)
-        if prints_table:
+        if run is not convert.convert:  # The others print a table.
             sub.add_argument("--format", choices=("table", "ecsv", "json"), default="table")
         return sub
 
-    _add_compare(
-        command(commands.compare, "a position or a catalogue in the five frame-bias variants")
-    )
+    compare = command(commands.compare, "a position or a catalogue in the five frame-bias variants")
+    _add_compare(compare)
     transform = command(commands.transform, "a position, the Sun, the Moon or a planet in a frame")
     _add_route(transform, "; or a body's name, such as moon")
-    files = command(
-        convert.convert, "a table or an orbit message in another frame", prints_table=False
-    )
+    files = command(convert.convert, "a table or an orbit message in another frame")
     convert.add_arguments(files)
     route.add_options(files, source_default="the frame that the file states, or icrs for stars")
     identify.add_arguments(command(identify.identify, "which frame stars or states are in"))
@@ -115,17 +109,8 @@ def _parser() -> argparse.ArgumentParser:
 def _add_compare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("position", nargs="*", metavar="RA DEC | FILE", help=f"{_POSITION}; or a catalogue")
-    add(
-        "--from",
-        dest="source",
-        metavar="FRAME",
-        help="icrs (the default), or j2000dynamical to go the other way",
-    )
-    add(
-        "--reference",
-        default="icrs",
-        help="what the offsets are from: icrs (the default) or a variant",
-    )
+    route.add_source(add, "icrs (the default), or j2000dynamical to go the other way")
+    add("--reference", default="icrs", help="the offsets' zero: icrs (the default) or a variant")
     add("--equinox", help="compare mean places of this equinox, such as J2024.5")
     add("--plot", metavar="FILE", help="save all-sky maps of the shifts, marking the positions")
     convert.add_column_options(parser)

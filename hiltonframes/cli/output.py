@@ -18,8 +18,7 @@ if TYPE_CHECKING:
 
 # The flag for each argument of the functions below, where the two are named differently.
 _FLAGS = {
-    "frame": "from",
-    "from_frame": "from",
+    **dict.fromkeys(("frame", "from_frame", "source"), "from"),
     "to_frame": "to",
     "transform_to.center": "to-center",
     "obstime": "time",

@@ -19,23 +19,14 @@ _AS_GIVEN = ("center", "to_center", "scale", "axes_epoch", "from_axes_epoch", "e
 def add_options(parser: argparse.ArgumentParser, *, source_default: str) -> None:
     """Add --from, --to and an option for each attribute. `source_default` goes in the help."""
     add = parser.add_argument_group("frames").add_argument
-    add(
-        "--from",
-        dest="source",
-        metavar="FRAME",
-        help=f"a name of ours, astropy's or CCSDS's (default: {source_default})",
-    )
+    add_source(add, f"a name of ours, astropy's or CCSDS's (default: {source_default})")
     add("--to", dest="target", required=True, metavar="FRAME", help="likewise")
     add("--center", help="the input's origin, as in CENTER_NAME: EARTH, MOON, SUN, SSB or a planet")
     add("--to-center", metavar="BODY", help="the result's origin, reached with no light time")
     add("--ephemeris", metavar="FILE", help="a JPL kernel (default: astropy's built-in ephemeris)")
     add("--time", help="the obstime: a date, now, an MJD, a JD or an epoch such as J2016.0")
-    add(
-        "--site",
-        nargs="+",
-        metavar="LON,LAT[,HEIGHT]",
-        help="east longitude and latitude in degrees, and height in metres, on WGS84",
-    )
+    site = "east longitude and latitude in degrees, and height in metres, on WGS84"
+    add("--site", nargs="+", metavar="LON,LAT[,HEIGHT]", help=site)
     add("--frame-bias", help="1 to 5, a variant's name, or iau2000 (the default)")
     add("--from-frame-bias", metavar="FRAME_BIAS", help="the first frame's, if it differs")
     add("--pn-model", help=f"precession and nutation: {', '.join(MODELS)} (default: 2006)")
@@ -51,14 +42,15 @@ def add_options(parser: argparse.ArgumentParser, *, source_default: str) -> None
     add("--obswl", help="the wavelength in microns, or with a unit (default: 1)")
 
 
+def add_source(add: Any, meaning: str) -> None:
+    """Add --from with `add`, a parser's ``add_argument``."""
+    add("--from", dest="source", metavar="FRAME", help=meaning)
+
+
 def add_scale_and_eop(add: Any) -> None:
     """Add --scale and --eop with `add`, a parser's ``add_argument``."""
-    add(
-        "--scale",
-        type=str.lower,
-        choices=times.SCALES,
-        help="the time scale (default: utc, or tt for an epoch)",
-    )
+    scale = "the time scale (default: utc, or tt for an epoch)"
+    add("--scale", type=str.lower, choices=times.SCALES, help=scale)
     add("--eop", help="iers (the default), zero, astropy, a file, or an EOP's string")
 
 

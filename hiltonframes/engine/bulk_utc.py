@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from hiltonframes.eop.timescales import DOUBTED_DAYS, Instants, utc_in_tt
+from hiltonframes.eop.timescales import UTC_WARNING_DAYS, Instants, utc_in_tt
 from hiltonframes.models.constants import DAY, J2000_JD, J2000_MJD
 from hiltonframes.numerics.dual import Array, size_of
 
@@ -19,7 +19,7 @@ _MANY = 300
 
 def bulk_utc_in_tt(jd1: Array, jd2: Array, first: float, last: float) -> Instants | None:
     """Return UTC, between two Julian dates since 1972, in TT; or None to leave it to astropy."""
-    if size_of(jd1) < max(_MANY, last - first) or last + 2 >= J2000_JD + DOUBTED_DAYS:
+    if size_of(jd1) < max(_MANY, last - first) or last + 2 >= J2000_JD + UTC_WARNING_DAYS:
         return None
     to_mjd = J2000_MJD - J2000_JD
     midnights = np.arange(math.floor(first + to_mjd), last + to_mjd + 1, dtype=float)

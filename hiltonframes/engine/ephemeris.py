@@ -19,7 +19,7 @@ from astropy.coordinates import (
 from astropy.time import Time
 
 from hiltonframes.eop.outside import UTC_START_DAYS
-from hiltonframes.eop.timescales import DOUBTED_DAYS, Instants, any_year
+from hiltonframes.eop.timescales import UTC_WARNING_DAYS, Instants, any_year
 from hiltonframes.exceptions import argument, is_refusal, package_that_raised, warn_caller
 from hiltonframes.models.centres import BODY_AT, EARTH_MOON_BARYCENTRE, NAIF_NUMBERS, barycentre_of
 from hiltonframes.models.constants import DAY, J2000_JD
@@ -278,7 +278,7 @@ def _in_tdb(day: Plain, fraction: Plain) -> Time:
     earliest, latest = extremes(day + fraction)
     if earliest < _FIRST_CALENDAR_DAY:
         tt.delta_tdb_tt = 0.0
-    in_years_of_utc = earliest > UTC_START_DAYS + 1 and latest < DOUBTED_DAYS - 2
+    in_years_of_utc = earliest > UTC_START_DAYS + 1 and latest < UTC_WARNING_DAYS - 2
     with contextlib.nullcontext() if in_years_of_utc else any_year():
         tdb: Time = tt.tdb
     return tdb

@@ -47,30 +47,30 @@ def turn_sigmas(route: Route, shape: tuple[int, ...] = ()) -> Array:
 
 def _perturbed(legs: Legs) -> Iterator[Rotation]:
     """Yield the route's rotation for each measured quantity, with 1σ of that as its rate."""
-    for _, doubted in doubts(legs):
+    for _, uncertain in with_uncertainties(legs):
         product = Rotation()
-        for path, epoch in doubted:
+        for path, epoch in uncertain:
             turns = (move for move in path if isinstance(move.step, Turn))
             product = rotation_along(turns, epoch) @ product
         yield product
 
 
-def doubts(legs: Legs) -> Iterator[tuple[int | None, Legs]]:
+def with_uncertainties(legs: Legs) -> Iterator[tuple[int | None, Legs]]:
     """Yield the legs once for each measured quantity, with 1σ of that as its rate.
 
     With them comes its place among xp, yp, UT1, dX and dY, or None for an angle of a frame bias.
     """
     biases = [step for path, _ in legs for step in steps_of(path) if isinstance(step, Bias)]
     for angle, error in dict.fromkeys(pair for bias in biases for pair in enumerate(bias.errors)):
-        slipped = partial(_slipped, angle, error)
-        yield None, [(map_steps(slipped, path), epoch) for path, epoch in legs]
+        uncertain = partial(_uncertain_bias, angle, error)
+        yield None, [(map_steps(uncertain, path), epoch) for path, epoch in legs]
 
     for table, when in _measurements(legs):
         for n in _PARAMETERS:
-            yield n, [(path, _doubting(epoch, table, when, n)) for path, epoch in legs]
+            yield n, [(path, _with_sigma_as_rate(epoch, table, when, n)) for path, epoch in legs]
 
 
-def _slipped(angle: int, error: Measured, step: Step) -> Step:
+def _uncertain_bias(angle: int, error: Measured, step: Step) -> Step:
     """Give one angle of a frame bias its 1σ as its rate, if it comes from this measurement."""
     if isinstance(step, Bias) and (angle, error) in enumerate(step.errors):
         return replace(step, to_icrs=step.to_icrs @ _BIAS_TURNS[angle](Dual(0.0, error.sigma)))
@@ -91,18 +91,16 @@ def _measurements(legs: Legs) -> list[tuple[str, Instants]]:
     return found
 
 
-def _doubting(epoch: Epoch, table: str, when: Instants, parameter: int) -> Epoch:
-    orientations = {
-        eop: cast(Orientation, _Doubted(source, when, parameter))
-        if source.name == table
-        else source
-        for eop, source in epoch.orientations.items()
-    }
-    return Epoch(epoch.instants, orientations)
+def _with_sigma_as_rate(epoch: Epoch, table: str, when: Instants, parameter: int) -> Epoch:
+    def marked(source: Orientation) -> Orientation:
+        uncertain = cast(Orientation, _UncertainOrientation(source, when, parameter))
+        return uncertain if source.name == table else source
+
+    return Epoch(epoch.instants, {eop: marked(each) for eop, each in epoch.orientations.items()})
 
 
 @dataclass(frozen=True)
-class _Doubted:
+class _UncertainOrientation:
     """Earth orientation in which one parameter, at one set of times, has its 1σ as its rate."""
 
     source: Orientation

@@ -23,7 +23,7 @@ from .formats.finals import read_finals
 from .formats.layout import read_content
 from .records import FINAL, PREDICTED, RAPID, Records
 from .table import Table
-from .timescales import DOUBTED_DAYS, any_year, leap_seconds_key
+from .timescales import UTC_WARNING_DAYS, any_year, leap_seconds_key
 
 # A file changed this recently could change again within one tick of the file system's clock.
 _SETTLING_SECONDS = 2.0
@@ -52,12 +52,14 @@ def default_table() -> Table:
 def file_table(path: str) -> Table:
     """Return a file's table, read again if the file has changed."""
     signature = _signature(path)
-    settled = abs(time.time() - signature[-1] / 1e9) > _SETTLING_SECONDS
-    read = _file_table if settled else _file_table.__wrapped__
+    is_complete = abs(time.time() - signature[-1] / 1e9) > _SETTLING_SECONDS
+    read = _file_table if is_complete else _file_table.__wrapped__
     # Asking for the leap seconds of far years is slower, so only a file that reaches them does.
     table, last_day = read(path, signature, leap_seconds_key(0.0))
     return (
-        table if last_day < DOUBTED_DAYS else read(path, signature, leap_seconds_key(last_day))[0]
+        table
+        if last_day < UTC_WARNING_DAYS
+        else read(path, signature, leap_seconds_key(last_day))[0]
     )
 
 

@@ -18,8 +18,8 @@ from hiltonframes.models.constants import DAY, J2000_JD, J2000_MJD
 from hiltonframes.numerics.dual import Array, Dual, Plain, Real
 
 _MJD_ZERO = np.datetime64("1858-11-17")
-#: 2029-01-01, from which astropy doubts UTC aloud, in days since J2000.0.
-DOUBTED_DAYS = 10_592.5
+#: 2029-01-01, from which astropy warns of UTC as a dubious year, in days since J2000.0.
+UTC_WARNING_DAYS = 10_592.5
 _warning_filters = threading.RLock()
 _pinned_key: ContextVar[bytes | None] = ContextVar("leap seconds", default=None)
 
@@ -109,7 +109,7 @@ def leap_seconds_key(until_days: float) -> bytes:
     """Return what changes when astropy learns of a leap second before a day since J2000.0."""
     if (pinned := _pinned_key.get()) is not None:
         return pinned
-    if until_days >= DOUBTED_DAYS:
+    if until_days >= UTC_WARNING_DAYS:
         _half_years().tai  # noqa: B018 (astropy 7 loads its leap seconds on the first conversion)
         return bytes(iers.LeapSeconds.from_erfa().as_array().tobytes())
     # A quarter of the cost of asking for the list.
@@ -137,7 +137,7 @@ def date_of(mjd: Plain) -> Array:
 
 @contextmanager
 def any_year() -> Iterator[None]:
-    """Silence astropy's doubt about UTC in far years, where the user's time is not in UTC."""
+    """Silence astropy's warning about UTC in far years, where the user's time is not in UTC."""
     with _warning_filters, warnings.catch_warnings():
         warnings.filterwarnings("ignore", message=".*dubious year")
         yield
@@ -145,8 +145,10 @@ def any_year() -> Iterator[None]:
 
 @cache
 def _half_years() -> Time:
-    """Return a day of each half year from the leap second of 2017 until astropy's doubts begin."""
-    return Time(J2000_JD + np.arange(DOUBTED_DAYS - 90, 6210, -182.625), format="jd", scale="utc")
+    """Return a day of each half year from the leap second of 2017 until astropy warns of UTC."""
+    return Time(
+        J2000_JD + np.arange(UTC_WARNING_DAYS - 90, 6210, -182.625), format="jd", scale="utc"
+    )
 
 
 class _Months(NamedTuple):

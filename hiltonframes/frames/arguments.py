@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from astropy.coordinates import BaseCoordinateFrame, SkyCoord
+from astropy.coordinates import BaseCoordinateFrame, BaseRepresentation, SkyCoord
+from astropy.time import Time
 
 from .facts import centre_of
 from .lending import with_attributes_of
@@ -31,6 +32,15 @@ def as_frame(frame: Any, beside: BaseCoordinateFrame | None = None) -> BaseCoord
     if not isinstance(found, BaseCoordinateFrame):
         raise ValueError(f"{frame!r} is not a frame, or the name of one")
     return found
+
+
+def coordinate(frame: BaseCoordinateFrame, data: BaseRepresentation, time: Time | None) -> SkyCoord:
+    """Return some data in a frame, with their time even if the frame has no ``obstime``."""
+    names = ("representation_type", "differential_type") if "x" in data.components else ()
+    keys: dict[str, Any] = dict.fromkeys(names, "cartesian")
+    if time is not None and "obstime" in frame.frame_attributes:
+        return SkyCoord(frame.realize_frame(data, obstime=time), **keys)
+    return SkyCoord(frame.realize_frame(data), **keys | ({} if time is None else {"obstime": time}))
 
 
 def ends_of_rotation(

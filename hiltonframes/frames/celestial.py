@@ -1,12 +1,6 @@
 """The equatorial frames that do not turn with the Earth."""
 
-from astropy.coordinates import (
-    BaseRADecFrame,
-    CartesianDifferential,
-    CartesianRepresentation,
-    EarthLocationAttribute,
-    TimeAttribute,
-)
+import astropy.coordinates as ac
 
 from hiltonframes.engine.paths import Path
 
@@ -16,7 +10,7 @@ from .bias import to_j2000
 from .settings import Settings
 
 
-class J2000Dynamical(BaseRADecFrame, Frame):  # type: ignore[misc]
+class J2000Dynamical(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The mean equator and equinox of J2000.0, at the solar system's barycentre.
 
     It differs from the ICRS by the frame bias alone: 23 mas by default. It is not FK5.
@@ -45,7 +39,7 @@ class J2000Dynamical(BaseRADecFrame, Frame):  # type: ignore[misc]
         return to_j2000(self.frame_bias)
 
 
-class MeanPlace(BaseRADecFrame, Frame):  # type: ignore[misc]
+class MeanPlace(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The almanacs' mean place of a star: a mean equator and equinox, at the barycentre.
 
     It is `J2000Dynamical`, precessed to `equinox`. It has no nutation, parallax or aberration.
@@ -71,7 +65,7 @@ class MeanPlace(BaseRADecFrame, Frame):  # type: ignore[misc]
 
     _barycentric = True
 
-    equinox = TimeAttribute()
+    equinox = ac.TimeAttribute()
     frame_bias = FrameBiasAttribute()
     pn_model = ModelAttribute()
 
@@ -80,7 +74,7 @@ class MeanPlace(BaseRADecFrame, Frame):  # type: ignore[misc]
         return bias if self.equinox is None else bias + settings.frozen(precession, self.equinox)
 
 
-class EME2000(BaseRADecFrame, Frame):  # type: ignore[misc]
+class EME2000(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The mean equator and equinox of J2000.0, at the geocentre.
 
     It differs from the GCRS by the frame bias alone, so its directions include aberration.
@@ -101,14 +95,14 @@ class EME2000(BaseRADecFrame, Frame):  # type: ignore[misc]
     [7000000.0, 0.4955, -0.5639]
     """
 
-    obstime = TimeAttribute()
+    obstime = ac.TimeAttribute()
     frame_bias = FrameBiasAttribute()
 
     def _path(self, settings: Settings) -> Path:
         return to_j2000(self.frame_bias)
 
 
-class MeanOfDate(BaseRADecFrame, Frame):  # type: ignore[misc]
+class MeanOfDate(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The mean equator and equinox of date, at the geocentre.
 
     It has the model's own frame bias and its precession, but no nutation and no observed offsets.
@@ -134,15 +128,15 @@ class MeanOfDate(BaseRADecFrame, Frame):  # type: ignore[misc]
     0.30749 0.13359
     """
 
-    obstime = TimeAttribute()
+    obstime = ac.TimeAttribute()
     pn_model = ModelAttribute()
-    axes_epoch = TimeAttribute()
+    axes_epoch = ac.TimeAttribute()
 
     def _path(self, settings: Settings) -> Path:
         return settings.frozen(settings.chain.to_mean_of_date(), self.axes_epoch)
 
 
-class TrueOfDate(BaseRADecFrame, Frame):  # type: ignore[misc]
+class TrueOfDate(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The true equator and equinox of date, at the geocentre or a site: the apparent place.
 
     The pole is the model's plus the observed dX and dY, and the equinox is where its equator
@@ -167,11 +161,11 @@ class TrueOfDate(BaseRADecFrame, Frame):  # type: ignore[misc]
     279.39255 38.80158
     """
 
-    obstime = TimeAttribute()
+    obstime = ac.TimeAttribute()
     pn_model = ModelAttribute()
     eop = EOPAttribute()
-    axes_epoch = TimeAttribute()
-    location = EarthLocationAttribute()
+    axes_epoch = ac.TimeAttribute()
+    location = ac.EarthLocationAttribute()
 
     def _path(self, settings: Settings) -> Path:
         return settings.frozen(settings.chain.to_true_of_date(), self.axes_epoch)
@@ -200,19 +194,19 @@ class TEME(Frame):
     """
 
     name = "hf_teme"
-    default_representation = CartesianRepresentation
-    default_differential = CartesianDifferential
+    default_representation = ac.CartesianRepresentation
+    default_differential = ac.CartesianDifferential
 
-    obstime = TimeAttribute()
+    obstime = ac.TimeAttribute()
     pn_model = ModelAttribute()
     eop = EOPAttribute()
-    axes_epoch = TimeAttribute()
+    axes_epoch = ac.TimeAttribute()
 
     def _path(self, settings: Settings) -> Path:
         return settings.frozen(settings.chain.to_teme(), self.axes_epoch)
 
 
-class CIRS(BaseRADecFrame, Frame):  # type: ignore[misc]
+class CIRS(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The Celestial Intermediate Reference System, at the geocentre or a site.
 
     It has the pole of `TrueOfDate`, and counts right ascension from the celestial intermediate
@@ -235,10 +229,10 @@ class CIRS(BaseRADecFrame, Frame):  # type: ignore[misc]
 
     name = "hf_cirs"
 
-    obstime = TimeAttribute()
+    obstime = ac.TimeAttribute()
     pn_model = ModelAttribute()
     eop = EOPAttribute()
-    location = EarthLocationAttribute()
+    location = ac.EarthLocationAttribute()
 
     def _path(self, settings: Settings) -> Path:
         return settings.chain.to_cirs()

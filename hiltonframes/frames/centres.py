@@ -3,11 +3,7 @@
 import re
 from difflib import get_close_matches
 
-from hiltonframes.models.centres import (
-    EARTH_MOON_BARYCENTRE,
-    NAIF_NUMBERS,
-    SOLAR_SYSTEM_BARYCENTRE,
-)
+from hiltonframes.models.centres import EARTH_MOON_BARYCENTRE, NAIF_NUMBERS, SOLAR_SYSTEM_BARYCENTRE
 
 _IN_CCSDS = {
     SOLAR_SYSTEM_BARYCENTRE: "SOLAR SYSTEM BARYCENTER",

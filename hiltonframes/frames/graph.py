@@ -1,16 +1,7 @@
 """The edges of astropy's transform graph. One function serves them all."""
 
-from astropy.coordinates import (
-    GCRS,
-    HCRS,
-    ICRS,
-    BaseCoordinateFrame,
-    CartesianRepresentation,
-    ConvertError,
-    DynamicMatrixTransform,
-    FunctionTransform,
-    frame_transform_graph,
-)
+import astropy.coordinates as ac
+from astropy.coordinates import BaseCoordinateFrame, ConvertError
 
 from hiltonframes.engine.following import rotation_along
 from hiltonframes.engine.runner import carry, run
@@ -29,7 +20,7 @@ from .mistakes import (
 )
 from .planning import plan, stated_time
 
-_ASTROPYS_DEFAULT_TIME = GCRS().obstime
+_ASTROPYS_DEFAULT_TIME = ac.GCRS().obstime
 # So high that no route between two other frames passes through `Geometric`, and loses its light.
 _GEOMETRIC_COST = 101
 #: Our frame classes.
@@ -69,7 +60,7 @@ def _first_stop(
     onward = {kind: gateway.cost for kind, gateway in GATEWAYS.items()}
     onward |= {kind: 1 for kind in connected if not is_barycentric(kind)}
     ways = {
-        kind: frame_transform_graph.find_shortest_path(type(coordinate), kind) for kind in onward
+        kind: ac.frame_transform_graph.find_shortest_path(type(coordinate), kind) for kind in onward
     }
     way, _ = ways[min(ways, key=lambda kind: ways[kind][1] + onward[kind])]
     if way is None:
@@ -108,7 +99,7 @@ def transform(coordinate: BaseCoordinateFrame, target: BaseCoordinateFrame) -> B
         warn_if_time_changes_later(coordinate)
     if route.inherited_time is _ASTROPYS_DEFAULT_TIME and route.legs[0].time is not None:
         warn_if_site_has_no_time(coordinate, target)
-    to_angles = not issubclass(target.default_representation, CartesianRepresentation)
+    to_angles = not issubclass(target.default_representation, ac.CartesianRepresentation)
     if type(coordinate) is type(target) and not (route.masks or any(x.path for x in route.legs)):
         data = coordinate.data.copy()  # Turning angles into a vector and back would round them.
     else:
@@ -127,26 +118,28 @@ def connect(frame: type[BaseCoordinateFrame]) -> None:
     """Give a frame class its edges: to itself, to our other frames and to astropy's."""
     connected.append(frame)
     if is_barycentric(frame):
-        _join(frame, ICRS, 1)
-        for other in {*GATEWAYS, *ENTRANCES} - {ICRS}:
+        _join(frame, ac.ICRS, 1)
+        for other in {*GATEWAYS, *ENTRANCES} - {ac.ICRS}:
             # Just cheaper than the same way through the ICRS.
-            cost = frame_transform_graph.find_shortest_path(ICRS, other)[1] + 0.5
-            FunctionTransform(_through_icrs, frame, other, cost, frame_transform_graph)
+            cost = ac.frame_transform_graph.find_shortest_path(ac.ICRS, other)[1] + 0.5
+            ac.FunctionTransform(_through_icrs, frame, other, cost, ac.frame_transform_graph)
     else:
         for other, gateway in GATEWAYS.items():
             _join(frame, other, gateway.cost)
         for others, cost in ((ENTRANCES, ENTRANCE_COST), (HELIOCENTRIC, HELIOCENTRIC_COST)):
             for other in others:
-                FunctionTransform(from_elsewhere, other, frame, cost, frame_transform_graph)
+                ac.FunctionTransform(from_elsewhere, other, frame, cost, ac.frame_transform_graph)
     if is_geometric(frame):
         # astropy would go by its edge from the GCRS, which takes out an aberration.
-        FunctionTransform(_to_sun, frame, HCRS, GATEWAYS[ICRS].cost, frame_transform_graph)
+        ac.FunctionTransform(
+            _to_sun, frame, ac.HCRS, GATEWAYS[ac.ICRS].cost, ac.frame_transform_graph
+        )
     for other in connected:
-        cost = 1 if is_barycentric(frame) == is_barycentric(other) else GATEWAYS[ICRS].cost
+        cost = 1 if is_barycentric(frame) == is_barycentric(other) else GATEWAYS[ac.ICRS].cost
         _join(frame, other, _GEOMETRIC_COST if is_geometric(frame) or is_geometric(other) else cost)
 
 
-class _RotationEdge(DynamicMatrixTransform):  # type: ignore[misc]
+class _RotationEdge(ac.DynamicMatrixTransform):  # type: ignore[misc]
     """An edge like any of ours, of the class by which astropy knows a pure rotation."""
 
     def __call__(
@@ -162,10 +155,10 @@ def _matrix(coordinate: BaseCoordinateFrame, target: BaseCoordinateFrame) -> Arr
 
 def _join(one: type[BaseCoordinateFrame], other: type[BaseCoordinateFrame], cost: float) -> None:
     rotation = is_barycentric(one) and is_barycentric(other)
-    edge, function = (_RotationEdge, _matrix) if rotation else (FunctionTransform, transform)
-    edge(function, one, other, cost, frame_transform_graph)
+    edge, function = (_RotationEdge, _matrix) if rotation else (ac.FunctionTransform, transform)
+    edge(function, one, other, cost, ac.frame_transform_graph)
     if other is not one:
-        edge(function, other, one, cost, frame_transform_graph)
+        edge(function, other, one, cost, ac.frame_transform_graph)
 
 
 def _through_icrs(
@@ -173,11 +166,11 @@ def _through_icrs(
 ) -> BaseCoordinateFrame:
     """Go to one of astropy's Earth-centred frames by its own transform, with our warning."""
     warn_if_earth_centred(coordinate, target.obstime)
-    return transform(coordinate, ICRS()).transform_to(target)
+    return transform(coordinate, ac.ICRS()).transform_to(target)
 
 
 def _to_sun(coordinate: BaseCoordinateFrame, target: BaseCoordinateFrame) -> BaseCoordinateFrame:
-    return transform(coordinate, ICRS()).transform_to(target)
+    return transform(coordinate, ac.ICRS()).transform_to(target)
 
 
 def _as_given(source: BaseCoordinateFrame, target: BaseCoordinateFrame) -> BaseCoordinateFrame:

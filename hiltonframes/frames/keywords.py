@@ -7,14 +7,8 @@ astropy's own class.
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from astropy.coordinates import (
-    CIRS,
-    BaseCoordinateFrame,
-    EarthLocation,
-    EarthLocationAttribute,
-    TimeAttribute,
-    frame_transform_graph,
-)
+import astropy.coordinates as ac
+from astropy.coordinates import BaseCoordinateFrame
 
 from hiltonframes.exceptions import warn_caller
 from hiltonframes.text.typed import as_site, as_time, is_observer
@@ -24,7 +18,7 @@ from .sites import warn_if_not_a_site
 
 #: As the ``location`` of a target, it keeps a SkyCoord from lending its own site. The result then
 #: has no location. It is astropy's own default, which thus never sticks to a result either.
-GEOCENTRE: EarthLocation = CIRS().location
+GEOCENTRE: ac.EarthLocation = ac.CIRS().location
 
 _NOT_DATA = ("copy", "representation_type", "differential_type")
 _OBSERVERS_WEATHER = ("pressure", "temperature", "relative_humidity")
@@ -63,10 +57,10 @@ def accepted(attributes: Mapping[str, Any], kwargs: dict[str, Any]) -> dict[str,
             kwargs[name] = getattr(origin, name)
 
     for name, value in kwargs.items():
-        if isinstance(attributes.get(name), EarthLocationAttribute):
+        if isinstance(attributes.get(name), ac.EarthLocationAttribute):
             kwargs[name] = as_site(value, name)
             warn_if_not_a_site(value)
-        elif isinstance(attributes.get(name), TimeAttribute) and isinstance(value, str):
+        elif isinstance(attributes.get(name), ac.TimeAttribute) and isinstance(value, str):
             try:
                 kwargs[name] = as_time(value)
             except ValueError as error:
@@ -93,7 +87,7 @@ def check_skycoord(frame: BaseCoordinateFrame) -> None:
     """Give the same advice to a ``SkyCoord(...)`` that is making this frame."""
     if not (given := other_keywords_of_skycoord()):
         return
-    known = {*frame_transform_graph.frame_attributes, *frame.representation_component_names}
+    known = {*ac.frame_transform_graph.frame_attributes, *frame.representation_component_names}
     refuse_with_advice(frame, (name for name in given if name not in known), ValueError)
     # A SkyCoord takes an equinox in any frame, and keeps it for a later transform to the FK5.
     equinox, attributes = given.get("equinox"), frame.frame_attributes

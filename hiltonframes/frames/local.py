@@ -2,21 +2,10 @@
 
 from typing import Any, ClassVar
 
+import astropy.coordinates as ac
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import (
-    Angle,
-    BaseCoordinateFrame,
-    ConvertError,
-    EarthLocation,
-    EarthLocationAttribute,
-    Longitude,
-    QuantityAttribute,
-    RepresentationMapping,
-    SphericalCosLatDifferential,
-    SphericalRepresentation,
-    TimeAttribute,
-)
+from astropy.coordinates import BaseCoordinateFrame, ConvertError
 
 from hiltonframes.engine import turns
 from hiltonframes.engine.air import Refraction
@@ -59,19 +48,19 @@ class _Local(Frame):
     _needs_site = True
     _unset = Frame._unset | {name: unset * unit for name, (unit, unset, *_) in WEATHER.items()}
 
-    default_representation = SphericalRepresentation
-    default_differential = SphericalCosLatDifferential
+    default_representation = ac.SphericalRepresentation
+    default_differential = ac.SphericalCosLatDifferential
 
-    obstime = TimeAttribute()
+    obstime = ac.TimeAttribute()
     pn_model = ModelAttribute()
     eop = EOPAttribute()
-    location = EarthLocationAttribute()
+    location = ac.EarthLocationAttribute()
     diurnal_aberration = FlagAttribute()
     # Attribute names are global in astropy: these must keep its classes and its units.
-    pressure = QuantityAttribute(unit=u.hPa)
-    temperature = QuantityAttribute(unit=u.deg_C)
-    relative_humidity = QuantityAttribute(unit=u.dimensionless_unscaled)
-    obswl = QuantityAttribute(unit=u.micron)
+    pressure = ac.QuantityAttribute(unit=u.hPa)
+    temperature = ac.QuantityAttribute(unit=u.deg_C)
+    relative_humidity = ac.QuantityAttribute(unit=u.dimensionless_unscaled)
+    obswl = ac.QuantityAttribute(unit=u.micron)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         kwargs |= weather_from(kwargs.get("location"), kwargs)
@@ -110,7 +99,7 @@ class _Local(Frame):
         return settings.chain.to_itrs() + meridian, horizon, air
 
 
-def _wgs84(location: EarthLocation) -> tuple[Any, Any, Any]:
+def _wgs84(location: ac.EarthLocation) -> tuple[Any, Any, Any]:
     """Return longitude and latitude in radians, and height in metres."""
     lon, lat, height = unbroadcast(location).to_geodetic("WGS84")
     return lon.radian, lat.radian, height.to_value(u.m)
@@ -186,9 +175,9 @@ class AltAz(_Local):
 
     name = "hf_altaz"
     frame_specific_representation_info: ClassVar = {
-        SphericalRepresentation: [
-            RepresentationMapping("lon", "az"),
-            RepresentationMapping("lat", "alt"),
+        ac.SphericalRepresentation: [
+            ac.RepresentationMapping("lon", "az"),
+            ac.RepresentationMapping("lat", "alt"),
         ]
     }
 
@@ -197,9 +186,9 @@ class AltAz(_Local):
         return meridian + horizon + air + forward(turns.Mirror())
 
     @property
-    def zen(self) -> Angle:
+    def zen(self) -> ac.Angle:
         """The zenith distance."""
-        return Angle(90 * u.deg - self.alt)
+        return ac.Angle(90 * u.deg - self.alt)
 
     @property
     def secz(self) -> u.Quantity:
@@ -234,9 +223,9 @@ class HADec(_Local):
 
     name = "hf_hadec"
     frame_specific_representation_info: ClassVar = {
-        SphericalRepresentation: [
-            RepresentationMapping("lon", "ha"),
-            RepresentationMapping("lat", "dec"),
+        ac.SphericalRepresentation: [
+            ac.RepresentationMapping("lon", "ha"),
+            ac.RepresentationMapping("lat", "dec"),
         ]
     }
 
@@ -245,7 +234,7 @@ class HADec(_Local):
         return meridian + horizon + air + reverse(horizon) + forward(turns.Mirror())
 
     @property
-    def ha(self) -> Longitude:
+    def ha(self) -> ac.Longitude:
         """The hour angle. ``ha.value`` is in degrees, where astropy's is in hours: use ``ha.hour``.
 
         It is in degrees because FITS cannot store astropy's unit hourangle.

@@ -3,16 +3,10 @@
 import contextlib
 from typing import NamedTuple
 
+import astropy.coordinates as ac
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import (
-    FK4,
-    ITRS,
-    BaseCoordinateFrame,
-    BaseRepresentation,
-    FK4NoETerms,
-    UnitSphericalRepresentation,
-)
+from astropy.coordinates import BaseCoordinateFrame, BaseRepresentation
 from astropy.time import Time
 
 from hiltonframes.engine import ephemeris
@@ -44,7 +38,7 @@ def warn_if_earth_centred(
 ) -> None:
     """Warn of a barycentric position so near the barycentre that it is likely a satellite's."""
     data = coordinate.data
-    if isinstance(data, UnitSphericalRepresentation) or time is None:
+    if isinstance(data, ac.UnitSphericalRepresentation) or time is None:
         return
     suspect = np.abs(distances_of(data)) < _SUSPECT
     if not suspect.any():
@@ -77,7 +71,7 @@ def warn_if_centre_is_forgotten(
 
 def warn_if_site_has_no_time(source: BaseCoordinateFrame, target: BaseCoordinateFrame) -> None:
     """Warn of ``site.get_itrs()``, which holds astropy's default time as if it were stated."""
-    if not isinstance(source, ITRS) or target.name in ("hf_altaz", "hf_hadec"):
+    if not isinstance(source, ac.ITRS) or target.name in ("hf_altaz", "hf_hadec"):
         return  # One site is seen from another in the same direction at any time.
     warn_caller(
         f"Going from {source.name} to {target.name} needs a time, and none was given, so the "
@@ -98,7 +92,7 @@ def warn_if_time_changes(
     start, end, _ = change
     if is_j2000(start):
         call = f"{_as_written(source)}(..., obstime=time)"
-        call += " or site.get_itrs(obstime=time)" * isinstance(source, ITRS)
+        call += " or site.get_itrs(obstime=time)" * isinstance(source, ac.ITRS)
         advice = f"J2000.0 is astropy's default. You probably meant to give a time: {call}."
     else:
         advice = "J2000.0 is astropy's default. " * is_j2000(end)
@@ -117,7 +111,7 @@ def warn_if_time_changes_later(source: BaseCoordinateFrame) -> None:
 
 def is_for_a_time(frame: BaseCoordinateFrame) -> bool:
     """Return whether a frame states the time of its positions. The FK4's is a catalogue's epoch."""
-    return stated_time(frame) is not None and not isinstance(frame, FK4 | FK4NoETerms)
+    return stated_time(frame) is not None and not isinstance(frame, ac.FK4 | ac.FK4NoETerms)
 
 
 def warn_if_observed_at_another_time(source: BaseCoordinateFrame, obstime: Time) -> None:

@@ -1,12 +1,8 @@
 """Equatorial axes at an observer: those of J2000.0 at a site, and those of date in orbit."""
 
+import astropy.coordinates as ac
 import astropy.units as u
-from astropy.coordinates import (
-    BaseRADecFrame,
-    ConvertError,
-    EarthLocationAttribute,
-    TimeAttribute,
-)
+from astropy.coordinates import ConvertError
 
 from hiltonframes.engine.origins import Origin
 from hiltonframes.engine.paths import Path
@@ -23,7 +19,7 @@ from .bias import to_j2000
 from .settings import Settings
 
 
-class TopocentricEME2000(BaseRADecFrame, Frame):  # type: ignore[misc]
+class TopocentricEME2000(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The axes of `EME2000`, at a site: the frame for a satellite's trail among the stars.
 
     Take both the satellite and the stars into it. The stars then have their aberration, up to 20″
@@ -56,8 +52,8 @@ class TopocentricEME2000(BaseRADecFrame, Frame):  # type: ignore[misc]
 
     _needs_site = True
 
-    obstime = TimeAttribute()
-    location = EarthLocationAttribute()
+    obstime = ac.TimeAttribute()
+    location = ac.EarthLocationAttribute()
     frame_bias = FrameBiasAttribute()
     pn_model = ModelAttribute()
     eop = EOPAttribute()
@@ -67,14 +63,14 @@ class TopocentricEME2000(BaseRADecFrame, Frame):  # type: ignore[misc]
         return to_j2000(self.frame_bias)
 
 
-class TrueOfDateInOrbit(BaseRADecFrame, Frame):  # type: ignore[misc]
+class TrueOfDateInOrbit(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The axes of `TrueOfDate` at an observer in orbit, with its parallax and its aberration.
 
     `observe` makes it. ``observer_position`` and ``observer_velocity`` are in the GCRS. They are
     not attributes of `TrueOfDate`, to which a SkyCoord would lend them beside a ``location``.
     """
 
-    obstime = TimeAttribute()
+    obstime = ac.TimeAttribute()
     observer_position = VectorAttribute(unit=u.m)
     observer_velocity = VectorAttribute(unit=u.m / u.s)
     pn_model = ModelAttribute()

@@ -1,13 +1,9 @@
 """Catalogue rows that lack a parallax or a motion, made whole for the arithmetic."""
 
+import astropy.coordinates as ac
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import (
-    BaseRepresentation,
-    CartesianDifferential,
-    RadialDifferential,
-    SphericalRepresentation,
-)
+from astropy.coordinates import BaseRepresentation
 from astropy.uncertainty import Distribution
 from astropy.utils.masked import get_data_and_mask
 
@@ -22,13 +18,13 @@ def filled(data: BaseRepresentation) -> BaseRepresentation:
     A missing value is masked or not finite. A distance is also missing if it is not positive.
     """
     motion = data.differentials.get("s")
-    if isinstance(data, SphericalRepresentation) and data.distance.unit.is_equivalent(u.m):
+    if isinstance(data, ac.SphericalRepresentation) and data.distance.unit.is_equivalent(u.m):
         far = (INFINITELY_FAR * u.m).to_value(data.distance.unit)
         distance = _filled(data.distance, far, above=0.0)
-        data = SphericalRepresentation(data.lon, data.lat, distance, copy=False)
+        data = ac.SphericalRepresentation(data.lon, data.lat, distance, copy=False)
     if motion is None:
         return data
-    if not isinstance(motion, CartesianDifferential):
+    if not isinstance(motion, ac.CartesianDifferential):
         rates = (_filled(getattr(motion, name), 0.0) for name in motion.components)
         motion = type(motion)(*rates, copy=False)
     return data.without_differentials().with_differentials({"s": motion})
@@ -36,7 +32,7 @@ def filled(data: BaseRepresentation) -> BaseRepresentation:
 
 def has_proper_motion(data: BaseRepresentation) -> bool:
     """Return whether the data have more of a motion than a radial velocity."""
-    return not isinstance(data.differentials.get("s"), RadialDifferential | None)
+    return not isinstance(data.differentials.get("s"), ac.RadialDifferential | None)
 
 
 def unknown_proper_motion(data: BaseRepresentation) -> Array:

@@ -4,18 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+import astropy.coordinates as ac
 import numpy as np
-from astropy.coordinates import (
-    GCRS,
-    ICRS,
-    BaseCoordinateFrame,
-    BaseRepresentation,
-    CartesianRepresentation,
-    ConvertError,
-    EarthLocation,
-    SkyCoord,
-    UnitSphericalRepresentation,
-)
+from astropy.coordinates import BaseCoordinateFrame, BaseRepresentation, ConvertError, SkyCoord
 from astropy.time import Time
 
 from hiltonframes.engine import shifts
@@ -140,7 +131,7 @@ def observe(
         if name in ("bcrs", "astrometric"):
             # The ICRS has no obstime of its own, so astropy would not broadcast this for slicing.
             time = obstime if obstime.isscalar else np.broadcast_to(obstime, data.shape)
-            results[name] = stage = SkyCoord(ICRS(data, copy=False), copy=False)
+            results[name] = stage = SkyCoord(ac.ICRS(data, copy=False), copy=False)
             stage.obstime = time  # As a keyword, it would make astropy build the data again.
         else:
             results[name] = SkyCoord(frames[name].realize_frame(data), copy=False)
@@ -171,19 +162,19 @@ def observed_in(target: BaseCoordinateFrame, coord: SkyCoord, obstime: Time) -> 
     (data,) = carry_stages(
         source.data, {"seen": stage}, end.timed(obstime, masks), moving=source.moving
     ).values()
-    return data if direct else ICRS(data, copy=False).transform_to(target).data
+    return data if direct else ac.ICRS(data, copy=False).transform_to(target).data
 
 
 def _frames(
     obstime: Time,
-    location: EarthLocation | None,
-    state: CartesianRepresentation | None,
+    location: ac.EarthLocation | None,
+    state: ac.CartesianRepresentation | None,
     attributes: dict[str, Any],
 ) -> dict[str, BaseCoordinateFrame]:
     """Return the frame of each stage after the astrometric one; those in air only with weather."""
     choices = {name: attributes.get(name) for name in _GEOCENTRIC_CHOICES} | {"obstime": obstime}
     frames = {
-        "gcrs": GCRS(obstime=obstime),
+        "gcrs": ac.GCRS(obstime=obstime),
         "apparent": TrueOfDate(**choices),
     }
     if not isinstance(model_named(attributes.get("pn_model")), Model1980):
@@ -211,7 +202,7 @@ def _frames(
 def _stages(
     source: Source, frames: dict[str, BaseCoordinateFrame], masks: list[Array], bending: list[str]
 ) -> dict[str, Stage]:
-    """Return the tree of stages: the light to the geocentre, and other light to the site."""
+    """Return the tree of stages: one branch for the geocentre, and one for the site."""
     ends, own_masks, shapes = {}, {}, {}
     for name, frame in frames.items():
         if name != "observed_radec":
@@ -270,7 +261,7 @@ def _parallaxes(path: Path) -> Path:
 def _unmoved(source: Source, stages: dict[str, Stage]) -> list[str]:
     """Return the stages that are the source itself, as for directions with no motion."""
     data = source.data
-    if type(data) is not UnitSphericalRepresentation or data.masked or stages["bcrs"].path:
+    if type(data) is not ac.UnitSphericalRepresentation or data.masked or stages["bcrs"].path:
         return []
     same = (name for name in ("bcrs", "astrometric") if stages[name].shape == data.shape)
     return [] if source.first else [name for name in same if not stages[name].masks]
@@ -311,7 +302,7 @@ def _check_shapes(coord: SkyCoord, obstime: Time, name: str = "coord") -> None:
         ) from None
 
 
-def _check_attributes(attributes: dict[str, Any], location: EarthLocation | None) -> None:
+def _check_attributes(attributes: dict[str, Any], location: ac.EarthLocation | None) -> None:
     known = (*_GEOCENTRIC_CHOICES, *_SITE_CHOICES)
     for name in attributes:
         if name not in known:
@@ -323,7 +314,9 @@ def _check_attributes(attributes: dict[str, Any], location: EarthLocation | None
 
 
 def _check_moving_observer(
-    attributes: dict[str, Any], site: EarthLocation | None, state: CartesianRepresentation | None
+    attributes: dict[str, Any],
+    site: ac.EarthLocation | None,
+    state: ac.CartesianRepresentation | None,
 ) -> None:
     if state is not None and attributes.get("diurnal_aberration") is not None:
         raise ConvertError("diurnal_aberration is for a site at rest, and this observer moves.")

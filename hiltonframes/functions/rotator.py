@@ -92,7 +92,7 @@ class Rotator:
         }
         # The piece that served last, and what each piece's times may still have to be warned of.
         self._last = {3: _NO_PIECE, 6: _NO_PIECE}
-        self._doubts: dict[tuple[float, float], set[Hashable]] = {}
+        self._due_warnings: dict[tuple[float, float], set[Hashable]] = {}
 
     def matrix(self, seconds: ArrayLike) -> Array:
         """Return R, with shape (..., 3, 3): a position r becomes ``R @ r``.
@@ -174,24 +174,24 @@ class Rotator:
             # A time that is refused is refused before any work is done for it.
             self._check(np.array(seconds))
             piece = self._fits[size].around(seconds)
-        if self._doubts_of(piece) <= self._warned:
+        if self._warnings_in(piece) <= self._warned:
             self._last[size] = piece
         else:
             self._check(np.array(seconds))
         return piece
 
-    def _doubts_of(self, piece: Piece) -> set[Hashable]:
+    def _warnings_in(self, piece: Piece) -> set[Hashable]:
         """Return the kinds of warning that some time in a piece deserves."""
-        doubts = self._doubts.get(piece[:2])
-        if doubts is None:
+        due = self._due_warnings.get(piece[:2])
+        if due is None:
             try:
-                doubts = set(self._warnings_for(np.linspace(piece.start, piece.end, 9)))
+                due = set(self._warnings_for(np.linspace(piece.start, piece.end, 9)))
             except ValueError:
-                doubts = {_REFUSAL}
-            if len(self._doubts) >= 2 * CAPACITY:
-                self._doubts = {}
-            self._doubts[piece[:2]] = doubts
-        return doubts
+                due = {_REFUSAL}
+            if len(self._due_warnings) >= 2 * CAPACITY:
+                self._due_warnings = {}
+            self._due_warnings[piece[:2]] = due
+        return due
 
     def _pieces(self, size: int, tolerance: Array, step_tolerance: Array) -> AdaptivePieces:
         function = partial(self._elements, size=size)

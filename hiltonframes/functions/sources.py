@@ -4,21 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import astropy.coordinates as ac
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import (
-    FK4,
-    ICRS,
-    BaseCoordinateFrame,
-    BaseRepresentation,
-    CartesianDifferential,
-    CartesianRepresentation,
-    FK4NoETerms,
-    SkyCoord,
-    UnitSphericalCosLatDifferential,
-    get_body,
-    solar_system_ephemeris,
-)
+from astropy.coordinates import BaseCoordinateFrame, BaseRepresentation, SkyCoord
 from astropy.time import Time
 
 from hiltonframes.engine import ephemeris, motions
@@ -56,8 +45,8 @@ _TO_BARYCENTRE = reverse(GEOCENTRE.without_light())
 # What a state about a centre falls toward besides the Sun, if that is not the centre itself.
 _ORBITED = {SOLAR_SYSTEM_BARYCENTRE: None, "sun": None, EARTH_MOON_BARYCENTRE: "earth"}
 # These data only give a named body's result its kind and its units.
-_ANY_BODY = CartesianRepresentation(
-    [1, 0, 0] * u.km, differentials=CartesianDifferential([0, 0, 0] * u.km / u.s)
+_ANY_BODY = ac.CartesianRepresentation(
+    [1, 0, 0] * u.km, differentials=ac.CartesianDifferential([0, 0, 0] * u.km / u.s)
 )
 _USE_BARYCENTRIC = (
     "Directions in an Earth-centred frame include the aberration, 20 arcsec that go round once a "
@@ -94,7 +83,7 @@ def named_body(name: str, *, from_orbit: bool = False) -> Source:
     if body not in known:
         raise ValueError(
             f"{name[:60]!r} is not a body to observe in the ephemeris "
-            f"{solar_system_ephemeris.get()!r}, which has {', '.join(known)}. "
+            f"{ac.solar_system_ephemeris.get()!r}, which has {', '.join(known)}. "
             "For a star or an asteroid, pass a SkyCoord."
         )
     return Source(_ANY_BODY, forward(motions.NamedBody(body)), _light_time(False), True, name=body)
@@ -108,13 +97,13 @@ def source_of(coord: SkyCoord, obstime: Time, choices: dict[str, Any]) -> Source
         data = data.without_differentials()  # A radial velocity alone moves no star.
     timeless = "obstime" in given.frame_attributes and stated_time(given) is None
     # The obstime of the FK4 is a catalogue's epoch.
-    if timeless and not isinstance(given, FK4 | FK4NoETerms):
+    if timeless and not isinstance(given, ac.FK4 | ac.FK4NoETerms):
         frame = given.realize_frame(data, obstime=obstime)
     else:
         frame = given.realize_frame(data)
     if "s" not in data.differentials:
         return _fixed_place(frame, obstime, choices)
-    if isinstance(frame, FK4 | FK4NoETerms) and has_proper_motion(frame.data):
+    if isinstance(frame, ac.FK4 | ac.FK4NoETerms) and has_proper_motion(frame.data):
         return _fk4_star(frame, unknown_proper_motion(given.data))
 
     # The origin of any other frame may be far away, as the Galactic centre is.
@@ -131,7 +120,7 @@ def source_of(coord: SkyCoord, obstime: Time, choices: dict[str, Any]) -> Source
             return _geometric_state(frame, first, obstime)
         if is_earth_centred(frame):
             return _satellite(with_choices(frame, choices), first, obstime)
-        warn_if_earth_centred(ICRS(place, copy=False), obstime, frame.name)
+        warn_if_earth_centred(ac.ICRS(place, copy=False), obstime, frame.name)
         return Source(place, first, _light_time(True), True)
     entry = _in_icrs(frame) if about_a_centre else place
     if is_earth_centred(frame) and _proper_motion(entry) > _proper_motion(frame.data):
@@ -157,7 +146,7 @@ def _fixed_place(frame: BaseCoordinateFrame, obstime: Time, choices: dict[str, A
         )
     if not is_earth_centred(frame):
         entry = _in_icrs(frame)
-        warn_if_earth_centred(ICRS(entry, copy=False), obstime, frame.name)
+        warn_if_earth_centred(ac.ICRS(entry, copy=False), obstime, frame.name)
         if is_for_a_time(frame):
             warn_if_observed_at_another_time(frame, obstime)
         return Source(entry)
@@ -174,7 +163,7 @@ def _fixed_place(frame: BaseCoordinateFrame, obstime: Time, choices: dict[str, A
         return _as_seen(GEOCENTRE.from_barycentre() + crossing(GEOCENTRE, observer), observer)
 
     geocentric = with_choices(frame, choices).transform_to(EME2000(obstime=frame.obstime))
-    return Source(geocentric.transform_to(ICRS()).data, toward=toward)
+    return Source(geocentric.transform_to(ac.ICRS()).data, toward=toward)
 
 
 def _geometric_state(frame: BaseCoordinateFrame, first: Path, obstime: Time) -> Source:
@@ -221,7 +210,7 @@ def _warn_if_apparent_moon(state: BaseCoordinateFrame) -> None:
     one = state[row] if row else state
     try:
         with any_year():
-            moon = get_body("moon", one.obstime).cartesian
+            moon = ac.get_body("moon", one.obstime).cartesian
     except KeyError:  # The kernel has no Moon, so this did not come from it.
         return
     if np.all(distances_of(one.cartesian.without_differentials() - moon) < _SAME_AS_THE_MOON):
@@ -238,7 +227,7 @@ def _as_seen(to_observer: Path, observer: Origin) -> Path:
 
 def _fk4_star(frame: BaseCoordinateFrame, unknown_motion: Array) -> Source:
     instants, masks = _catalogue_epoch(frame.obstime)
-    of_1950 = FK4(obstime=frame.obstime)
+    of_1950 = ac.FK4(obstime=frame.obstime)
     data = frame.data if of_1950.is_equivalent_frame(frame) else frame.transform_to(of_1950).data
     to_icrs = motions.FromFK4(instants, unknown_motion)
     from_j2000 = motions.SpaceMotion(Instants(0.0, 0.0))
@@ -254,7 +243,7 @@ def _place_of(observer: Origin) -> Place | None:
 
 
 def _in_icrs(frame: BaseCoordinateFrame) -> BaseRepresentation:
-    return frame.data if type(frame) is ICRS else frame.transform_to(ICRS()).data
+    return frame.data if type(frame) is ac.ICRS else frame.transform_to(ac.ICRS()).data
 
 
 def _catalogue_epoch(epoch: Time) -> tuple[Instants, list[Array]]:
@@ -266,6 +255,6 @@ def _proper_motion(data: BaseRepresentation) -> float:
     """Return the sum of the sizes of the proper motions, in radians a second."""
     if not has_proper_motion(data):
         return 0.0
-    motion = data.differentials["s"].represent_as(UnitSphericalCosLatDifferential, base=data)
+    motion = data.differentials["s"].represent_as(ac.UnitSphericalCosLatDifferential, base=data)
     size = samples_of(np.hypot(motion.d_lon_coslat, motion.d_lat))
     return float(np.nansum(nan_where_masked(size.to_value(1 / u.s, u.dimensionless_angles()))))

@@ -54,11 +54,6 @@ def fundamental_arguments(t: Array) -> Array:
     return angles_at(_ALL, t)
 
 
-def delaunay_arguments(t: Array) -> Array:
-    """Return l, l′, F, D and Ω, with shape (5, epochs)."""
-    return angles_at(_DELAUNAY, t)
-
-
 def series_in_time(
     *quantities: Sequence[Terms],
     arguments: Array = _ALL,

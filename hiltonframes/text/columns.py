@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import astropy.units as u
 import numpy as np
@@ -55,10 +55,10 @@ class Chunk:
     #: How much of the file has been read, from 0 to 1.
     done: float = 1.0
 
-
-def row_numbers(count: int, start: int = 0) -> range:
-    """Return the `Chunk.lines` of rows that are on no lines, from the row after `start` on."""
-    return range(-start - 1, -start - count - 1, -1)
+    @classmethod
+    def of_rows(cls, columns: list[Cells], count: int, start: int = 0, done: float = 1.0) -> Self:
+        """Return so many rows that are on no lines, and that follow `start` others."""
+        return cls(columns, range(-start - 1, -start - count - 1, -1), done)
 
 
 @dataclass(frozen=True)
@@ -98,6 +98,11 @@ def is_named(pattern: str, field: Field) -> bool:
     return re.fullmatch(pattern, heading(field.name).key) is not None
 
 
+def unit_of(field: Field, like: u.UnitBase) -> u.UnitBase | None:
+    """Return a column's unit, wherever that is stated, if it is of the same kind as `like`."""
+    return find_unit(str(field.unit or heading(field.name).unit or field.default_unit), like)
+
+
 def ucd_words(field: Field) -> list[str]:
     """Return the words of a column's UCD, the primary one first."""
     old = {"pos_eq_ra_main": "pos.eq.ra;meta.main", "pos_eq_dec_main": "pos.eq.dec;meta.main"}
@@ -131,9 +136,8 @@ def as_text(cells: Cells) -> list[str]:
     if isinstance(cells, Time):
         return _times_as_text(cells)
     if is_arrow(cells) and getattr(cells.type, "tz", None):
-        return [
-            text and text + "Z" for text in as_text(cells.cast(f"timestamp[{cells.type.unit}]"))
-        ]
+        in_utc = as_text(cells.cast(f"timestamp[{cells.type.unit}]"))
+        return [text and text + "Z" for text in in_utc]
     data, mask = data_and_mask(cells)
     if data.ndim > 1:
         return [json.dumps(row, default=str) for row in np.ma.array(data, mask=mask).tolist()]

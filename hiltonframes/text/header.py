@@ -177,11 +177,8 @@ def _with_units(header: Header, lines: Sequence[str]) -> Header:
     used = cells if is_short else [cell for n, cell in enumerate(cells) if n in header.used]
     units = [find_unit(cell) for cell in used]
     values = (cell for cell, unit in zip(used, units, strict=True) if unit is None)
-    if (
-        not header.used
-        or units.count(None) == len(units)
-        or any(map(_HAS_DIGIT_FIRST.match, values))
-    ):
+    has_units = header.used and units.count(None) < len(units)
+    if not has_units or any(map(_HAS_DIGIT_FIRST.match, values)):
         return header
     if is_short:
         first_row = next((lines[n] for n in following if not _is_comment(lines[n])), "")
@@ -202,14 +199,10 @@ def _under_names(header: Header, units: str, first_row: list[str], line: int) ->
     for field in header.fields:
         end = max(names.find(field.name, end), end) + len(field.name)
         spans.append((end - len(field.name), end))
-    places = [
-        min(range(len(spans)), key=lambda n: abs(sum(spans[n]) - sum(word.span())))
-        for word in words
-    ]
-    under = all(
-        spans[n][0] < w.end() and w.start() < spans[n][1]
-        for n, w in zip(places, words, strict=True)
-    )
+    nearest = (min(spans, key=lambda span: abs(sum(span) - sum(word.span()))) for word in words)
+    places = list(map(spans.index, nearest))
+    pairs = zip(places, words, strict=True)
+    under = all(spans[n][0] < word.end() and word.start() < spans[n][1] for n, word in pairs)
     if not (under and "  " in units and len(set(places)) == len(places)):
         # Names, times and words have no unit. Columns that are not read may lack theirs too.
         numbers = [

@@ -32,9 +32,8 @@ class RowSplitter:
 
     def is_skipped(self, text: str, line: int) -> bool:
         """Return whether a line is a comment, a rule or a repeat of the header."""
-        return (
-            text.lstrip()[:1] == "#" or text in self.header.own_lines or bool(RULE.fullmatch(text))
-        )
+        is_comment = text.lstrip()[:1] == "#"
+        return is_comment or text in self.header.own_lines or bool(RULE.fullmatch(text))
 
     def chunks(self) -> Iterator[Chunk]:
         """Yield the rows, in one empty chunk if there are none."""

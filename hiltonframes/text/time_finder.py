@@ -12,10 +12,9 @@ from astropy.time import Time
 from hiltonframes.exceptions import InputError, argument, warn_caller
 
 from . import time_names as names
-from .columns import SAMPLE, Chunk, Field, as_text, first_text, heading, is_named
+from .columns import SAMPLE, Chunk, Field, as_text, first_text, is_named, unit_of
 from .time_names import DATE, JULIAN, ZONE, TimeColumns, clock_in_names, is_elapsed, is_week
 from .time_reader import TimeReader, Times, past_start
-from .units import find_unit
 
 _SHOWS_CLOCK = re.compile(r"\s*(?=.*[1-9])\d\d?:\d\d(?::\d\d(?:[.,]\d*)?)?\s*")
 _SHOWS_COUNT = re.compile(r"\s*(?=.*[1-9])\d+(?:[.,]\d*)?\s*")
@@ -24,7 +23,7 @@ _SHOWS_ZONE = re.compile(r"(?i):.*(?:[-+]\d\d(?::?\d\d)?|z|[ac-z]{2,3}1?\)?)\s*$
 _LIKELY_COUNTS = "frac|fraction|[st]ow|tod"
 _BARE_DATE = re.compile(r"[^:.]*\d[-/ ][^:.]*")
 _DATE_AND_CLOCK = re.compile(r"\d{4}.*\d:\d\d|\d[-/.]\w+[-/.]\d.*\d:\d\d")
-_HINT_OF_TIME = re.compile(r"(?!exp).*(?:sec|time|hour|frac|day|jd|sod).*|[sthf]|hr|ms|ut.?")
+_HINT_OF_TIME = "(?!exp).*(?:sec|time|hour|frac|day|jd|sod).*|[sthf]|hr|ms|ut.?"
 _WHOLE = re.compile(r"\s*\d+(?:\.0)?\s*")
 _FINER = "(?:milli|micro|nano)(?:s|secs?|seconds?)|[mun]s(?:ecs?)?"
 _MAY_BE_DURATIONS = f"hours?|hrs?|{names.LONE_FIELDS}"
@@ -175,20 +174,13 @@ def _check_unread(reader: TimeReader, chunk: Chunk, taken: Collection[int]) -> N
     for index, field in enumerate(reader.fields):
         texts = _unread(reader, chunk, taken, index)
         is_count = any(map(_SHOWS_COUNT.fullmatch, texts))
-        if any(map(_SHOWS_CLOCK.fullmatch, texts)) or (
-            is_count and is_named(_LIKELY_COUNTS, field)
-        ):
-            raise InputError(
-                f"column {field.name} may hold the rest of the time: {_advice(reader, field.name)}"
-            )
-        name = heading(field.name)
-        hinted = _HINT_OF_TIME.fullmatch(name.key) or (
-            index == reader.columns.day[-1] + 1
-            and (
-                find_unit(str(field.unit or name.unit), u.s)
-                or re.match(r"\d{4}", first_text(texts))
-            )
-        )
+        is_clock = any(map(_SHOWS_CLOCK.fullmatch, texts))
+        if is_clock or (is_count and is_named(_LIKELY_COUNTS, field)):
+            advice = _advice(reader, field.name)
+            raise InputError(f"column {field.name} may hold the rest of the time: {advice}")
+        follows = index == reader.columns.day[-1] + 1
+        plausible = follows and (unit_of(field, u.s) or re.match(r"\d{4}", first_text(texts)))
+        hinted = plausible or is_named(_HINT_OF_TIME, field)
         counts += [field.name] if is_count and hinted else []
     if counts:
         warn_caller(
@@ -211,10 +203,8 @@ def _warn_if_cut_short(
         if not (follows or (constant and is_elapsed(field) and field.name != "T")):
             continue
         if any(map(_SHOWS_COUNT.fullmatch, _unread(reader, chunk, taken, index))):
-            warn_caller(
-                f"column {field.name} was not read as a part of the time. If it is one, "
-                f"{_advice(reader, field.name)}"
-            )
+            advice = f"If it is one, {_advice(reader, field.name)}"
+            warn_caller(f"column {field.name} was not read as a part of the time. {advice}")
 
 
 def _refuse_unread_zone(reader: TimeReader, chunk: Chunk) -> None:

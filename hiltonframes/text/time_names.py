@@ -196,7 +196,6 @@ def clock_in_names(fields: Sequence[Field], advice: str | None = None) -> dict[s
             if word in _SCALES and clock.setdefault("scale", _SCALES[word]) != _SCALES[word]:
                 raise InputError("its headings name two time scales")
         if advice and any(not (word in _SCALES or _FORMATS.fullmatch(word)) for word in words):
-            raise InputError(
-                f"{quoted(said)} in its heading is not a time scale that is known: {advice}"
-            )
+            cause = f"{quoted(said)} in its heading is not a time scale that is known"
+            raise InputError(f"{cause}: {advice}")
     return clock

@@ -23,6 +23,8 @@ from .times import JD_OF_1970, ORDER_ADVICE, from_datetimes, from_numbers, times
 from .units import find_unit
 
 Flags = NDArray[np.bool_]
+Texts = list[str]
+Counted = tuple[NDArray[np.float64], u.UnitBase]
 #: Times, and which of their cells were empty.
 Times = tuple[Time, Flags]
 COUNTS = ("mjd", "jd", "jyear", "unix", "spreadsheet")
@@ -168,8 +170,8 @@ class TimeReader:
             return cells
         if isinstance(cells, list) and how.get("count") == "mjd" and _GROUPED_MJD.fullmatch(text):
             return self._numbers(cells, chunk)
-        in_doubt = "count" not in how and not self._days_checked and _is_number(text)
-        if in_doubt and 10_000 <= number(text) < _MJD_OF_2000:  # 45322 is in 1982, or in 2024.
+        is_ambiguous = "count" not in how and not self._days_checked and _is_number(text)
+        if is_ambiguous and 10_000 <= number(text) < _MJD_OF_2000:  # 45322: 1982, or 2024?
             raise InputError(
                 f"{quoted(text)} may be an MJD or a spreadsheet's count of days: "
                 f"{self.options.to_count('mjd')}, or {self.options.to_count('spreadsheet')}",
@@ -188,9 +190,7 @@ class TimeReader:
             warn_caller(f"column {column} was taken as 1957 to 2056. Write the year 33 as 0033")
         return str(full_year(int(year)))
 
-    def _parts(
-        self, chunk: Chunk, how: Mapping[str, str]
-    ) -> tuple[list[list[str]], list[tuple[NDArray[np.float64], u.UnitBase]]]:
+    def _parts(self, chunk: Chunk, how: Mapping[str, str]) -> tuple[list[Texts], list[Counted]]:
         """Return the columns that are read as a clock shows them, and those that are counts."""
         columns, units = [chunk.columns[index] for index in self.columns.parts], self.units
         shown = 0
@@ -245,10 +245,9 @@ class TimeReader:
         options, main = self.options, self.fields[self.columns.day[0]]
         is_known = options.scale is not None or "scale" in self.reading
         named = [self.fields[index] for index in self.columns.day + self.columns.parts]
-        advice = f", or give {argument('scale')}" * options.are_offered
-        clock = names.clock_in_names(
-            named, None if is_known else f"write a zone as (UTC-05:00){advice}"
-        )
+        by_scale = f", or give {argument('scale')}" * options.are_offered
+        advice = None if is_known else f"write a zone as (UTC-05:00){by_scale}"
+        clock = names.clock_in_names(named, advice)
         scale = clock.pop("scale", None)
         if scale and options.scale not in (None, scale):
             raise InputError(f"it is in {scale.upper()}, but the scale given is {options.scale}")
@@ -357,26 +356,22 @@ def _joined(columns: list[list[str]], gap: str) -> list[str]:
     return [gap.join(row) if blanks.isdisjoint(row) else "" for row in zip(*columns, strict=True)]
 
 
-def _spelled(
-    days: list[str], clock: list[list[str]], words: list[list[str]], zone: str
-) -> list[str]:
+def _spelled(days: Texts, clock: list[Texts], words: list[Texts], zone: str) -> Texts:
     """Put the fields of each time in one text, which is empty if one of them is."""
     if clock:
         days = as_fields(days, partial(_MIDNIGHT.sub, ""))
     texts = _joined([days, *clock], " ")
     for column in words:
-        texts = [
-            text if not text or _says(text, word) else f"{text} {word}"
-            for text, word in zip(texts, column, strict=True)
-        ]
+        texts = list(map(_with_word, texts, column))
     if zone:  # It is read only after an hour.
         texts = [text and text + ("" if clock or ":" in text else " 0:00") + zone for text in texts]
     return texts
 
 
-def _says(text: str, word: str) -> bool:
-    """Return whether a time already ends with a word, or with a zone that stands for UTC."""
-    return text.endswith(word) or (word.upper() == "UTC" and _ZONED.search(text) is not None)
+def _with_word(text: str, word: str) -> str:
+    """Add a word to a time, unless it ends with that, or with a zone that stands for UTC."""
+    is_said = text.endswith(word) or (word.upper() == "UTC" and _ZONED.search(text))
+    return f"{text} {word}" if text and not is_said else text
 
 
 def _from_array(values: NDArray[Any], how: Mapping[str, str]) -> Times:

@@ -63,9 +63,8 @@ def is_observer(value: Any) -> bool:
     """Return whether a value is like astroplan's Observer, which need not be installed."""
     if value is None or isinstance(value, EarthLocation):  # A Quantity is slow to lack a name.
         return False
-    return isinstance(getattr(value, "location", None), EarthLocation) and hasattr(
-        value, "timezone"
-    )
+    location = getattr(value, "location", None)
+    return isinstance(location, EarthLocation) and hasattr(value, "timezone")
 
 
 def time(text: str, scale: str | None) -> Time:

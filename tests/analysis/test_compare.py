@@ -4,9 +4,11 @@ import sys
 
 import astropy.coordinates as ac
 import astropy.units as u
+import erfa
 import numpy as np
 import pytest
 from astropy.coordinates import SkyCoord
+from astropy.table import Table
 from matplotlib.figure import Figure
 from matplotlib.quiver import Quiver
 
@@ -137,3 +139,37 @@ def test_without_matplotlib_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match=r"hiltonframes\[plot\]"):
         hf.plot_biases()
+
+
+def test_a_summary_of_the_whole_sky():
+    """A turn by θ moves an even sky by θ √(2/3) rms, θ √3/2 in the median and θ at most."""
+    count = 20_000
+    n = np.arange(count) + 0.5  # A Fibonacci lattice.
+    sky = ac.SkyCoord(n * np.pi * (1 + 5**0.5) * u.rad, np.arcsin(2 * n / count - 1) * u.rad)
+    table = hf.compare_biases(sky, summary=True)
+    assert table["variant"].tolist() == [1, 2, 3, 4, 5]
+    assert set(table["sources"]) == {count}
+    turns = [erfa.pm(erfa.rm2v(hf.FrameBias.parse(n).matrix)) / erfa.DMAS2R for n in range(1, 6)]
+    for name, factor in {"rms": (2 / 3) ** 0.5, "median": 3**0.5 / 2, "largest": 1}.items():
+        limit = {"rms": 5e-8, "median": 2e-4, "largest": 1e-8}[name]  # Of the lattice.
+        within(table[name].to_value(u.mas) / turns - factor, limit, "of the turn")
+
+
+def test_a_summary_counts_only_sources_with_a_position():
+    stars = Table.read("ra,dec\n50,2\n,3\n60,4\n", format="ascii.csv")
+    table = hf.compare_biases(hf.read_coordinates(stars), reference=1, summary=True)
+    each = hf.compare_biases(ac.SkyCoord([50, 60], [2, 4], unit="deg"), reference=1)
+    assert table["sources"].tolist() == [2] * 5
+    assert np.all(table["largest"] == each["offset"].reshape(2, 5).max(axis=0))
+    with pytest.raises(ValueError, match="at least one source"):
+        hf.compare_biases(hf.read_coordinates(stars[:0]), summary=True)
+
+
+def test_a_catalogue_is_marked_on_each_map():
+    catalogue = stars(50)
+    figure = hf.plot_biases(Figure(), variants=[3], position=catalogue)
+    (dots,) = figure.axes[0].get_lines()
+    within(dots.get_ydata() - catalogue.dec.rad, 1e-6, "rad")
+    within(erfa.anpm(dots.get_xdata() + catalogue.ra.rad), 1e-5, "rad")
+    median = hf.compare_biases(catalogue, summary=True)["median"][2]
+    assert figure.axes[0].get_legend().get_texts()[0].get_text() == f"median\n{median:.1f}"

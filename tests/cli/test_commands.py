@@ -1,6 +1,7 @@
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import astropy.units as u
 import pytest
@@ -162,3 +163,15 @@ def test_bad_input_gets_one_line_and_status_2(capsys, line, cause):
     out, err = capsys.readouterr()
     assert (out, err.count("\n")) == ("", 1)
     assert cause in err
+
+
+def test_compare_takes_a_catalogue(rows, refused):
+    Path("stars.txt").write_text("a d\n18:36:56 +38:47:01\n05:32:00 -00:17:57\n")
+    found = rows("compare stars.txt --columns ra=a,dec=d --reference 1 --plot maps.png")
+    stars = SkyCoord(["18h36m56s +38d47m01s", "05h32m00s -00d17m57s"])
+    expected = hf.compare_biases(stars, 1, summary=True)
+    assert [row["rms"] for row in found] == pytest.approx(expected["rms"].value, abs=1e-7)
+    assert Path("maps.png").read_bytes().startswith(b"\x89PNG")
+    assert "--columns ra=NAME,dec=NAME" in refused("compare stars.txt")
+    assert "none.csv: No such file" in refused("compare none.csv")
+    assert "--epoch is for a file" in refused("compare 10 20 --epoch J2016")

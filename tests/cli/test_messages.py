@@ -1,11 +1,14 @@
 """``convert`` on orbit messages."""
 
+import csv
 import gzip
 import io
+import re
 import sys
 from pathlib import Path
 
 import astropy.units as u
+import erfa
 import numpy as np
 import pytest
 from astropy.table import Table
@@ -161,3 +164,21 @@ def test_a_refusal_leaves_no_file(refused, content, words, cause):
     Path("in.oem").write_text(content, "utf-8")
     assert cause in refused(f"convert in.oem {words}")
     assert [path.name for path in Path().iterdir()] == ["in.oem"]
+
+
+def test_the_note_names_the_variants_of_both_frames(run):
+    """Hilton & Hohenkerk's variant 4 is 91 mas from the IAU's, mostly about the pole."""
+    Path("in.oem").write_text(text("2020-01-01T00:00:00 7000 0 0 0 7.5 0", REF_FRAME="EME2000"))
+    Path("in.csv").write_text("time,x (km),y (km),z (km)\n2020-01-01,7000,0,0\n")
+
+    def moved(words):
+        out, said = run(f"convert {words} --to EME2000 --frame-bias 4 --out-format csv")
+        row = next(csv.DictReader(io.StringIO(out)))
+        return abs(float(row["eme2000_y"])) * 1e3, re.findall(r"with frame_bias ([-\w]+)", said)
+
+    # A file that states its frame keeps its own variant. A frame that is typed takes the option.
+    metres = pytest.approx(7e6 * 91e-3 * erfa.DAS2R, abs=0.01)
+    assert moved("in.oem -") == (metres, ["iau2000", "rotating-vlbi"])
+    assert moved("in.csv - --from EME2000") == (0, ["rotating-vlbi", "rotating-vlbi"])
+    typed = "in.csv - --from EME2000 --from-frame-bias iau2000"
+    assert moved(typed) == (metres, ["iau2000", "rotating-vlbi"])

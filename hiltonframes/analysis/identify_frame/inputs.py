@@ -3,15 +3,10 @@
 import math
 from typing import Any
 
+import astropy.coordinates as ac
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import (
-    GCRS,
-    BaseCoordinateFrame,
-    BaseRepresentation,
-    CartesianRepresentation,
-    SkyCoord,
-)
+from astropy.coordinates import BaseCoordinateFrame, BaseRepresentation, SkyCoord
 from astropy.time import Time
 from astropy.utils.masked import get_data_and_mask
 
@@ -113,7 +108,7 @@ def started(known: Any, via: BaseCoordinateFrame | None) -> BaseCoordinateFrame:
     frame = getattr(known, "frame", known)
     data = frame.data.without_differentials()
     # A transform keeps float32, which would round the answer too.
-    frame = frame.realize_frame(CartesianRepresentation(data.to_cartesian().xyz.astype(float)))
+    frame = frame.realize_frame(ac.CartesianRepresentation(data.to_cartesian().xyz.astype(float)))
     return frame if via is None else frame.transform_to(via)
 
 
@@ -189,7 +184,7 @@ def _errors_in_metres(errors: u.Quantity | None, shape: tuple[int, ...]) -> Arra
 
 def _is_geocentric(frame: BaseCoordinateFrame) -> bool:
     """Return whether a frame differs from the candidates in its axes alone."""
-    if type(frame) is GCRS:
+    if type(frame) is ac.GCRS:
         return not (frame.obsgeoloc.xyz.value.any() or frame.obsgeovel.xyz.value.any())
     site = getattr(frame, "location", None)
     at_site = site is not None and any(np.any(part.value) for part in site.geocentric)

@@ -83,18 +83,14 @@ def read_bulletin_a(lines: Sequence[str]) -> Records | None:
         return None
     days = _Days()
     # Final values are added first, so that they prevail.
-    for section in sorted(
-        _of_one_bulletin(lines), key=lambda section: "final" not in section.title
-    ):
+    for section in sorted(_of_one_bulletin(lines), key=lambda each: "final" not in each.title):
         words = section.header.split()
         of_rotation = words[1].startswith("x")
         names = ["x", "y", "ut1"] if of_rotation else ["dpsi", "deps"]
         names = ["dx", "dy"] if words[1] == "dx" else names
         if "error" in words:
             names = [prefix + name for name in names for prefix in ("", "sigma_")]
-        line, mjd, columns = section.read(
-            " ".join(names), 3 * of_rotation, pole=ARCSEC, ut1=1.0, offsets=MAS
-        )
+        line, mjd, columns = section.read(" ".join(names), 3 * of_rotation)
         status = FINAL if "final" in section.title else RAPID if "error" in words else PREDICTED
         if of_rotation and status == PREDICTED:
             columns |= _errors_of_predictions(top_of(lines), mjd)
@@ -123,12 +119,9 @@ def _add_since_2009(days: _Days, sections: Sequence[_Section]) -> None:
     for section in sections:
         first = section.header.split()[1]
         if first not in layouts:
-            raise InputError(
-                "the table above this row is not one of Bulletin B's", section.rows[0][0]
-            )
-        line, mjd, columns = section.read(
-            layouts[first], 3, pole=MAS, ut1=1e-3, lod=1e-3, offsets=MAS
-        )
+            cause = "the table above this row is not one of Bulletin B's"
+            raise InputError(cause, section.rows[0][0])
+        line, mjd, columns = section.read(layouts[first], 3, pole=MAS, ut1=1e-3, lod=1e-3)
         status = np.where(line < section.preliminary, FINAL, RAPID)
         days.add(line, mjd, columns, status if first == "x" else None)
 
@@ -138,16 +131,14 @@ def _add_until_2009(days: _Days, sections: Sequence[_Section]) -> None:
     if len(sections) < 2:
         raise InputError("the bulletin is cut: it lacks section 2, the daily values")
     sampled, daily, *others = sections
-    line, mjd, _ = sampled.read("_ _ _ _ _ _", 1, pole=1.0, ut1=1.0)
+    line, mjd, _ = sampled.read("_ _ _ _ _ _", 1)
     last_final = np.max(mjd[line < sampled.preliminary], initial=0)
     offsets = "dpsi deps" if "dpsi" in daily.header else "dx dy"
-    line, mjd, columns = daily.read(
-        f"x y ut1 _ lod {offsets}", 1, pole=ARCSEC, ut1=1.0, lod=1e-3, offsets=MAS
-    )
+    line, mjd, columns = daily.read(f"x y ut1 _ lod {offsets}", 1, lod=1e-3)
     if others and others[0].header.split().count("x") == 2:
         # Section 3 states the errors of every fifth day.
         names = " ".join(f"sigma_{name}" for name in f"x y ut1 {offsets}".split())
-        _, fifths, errors = others[0].read(f"_ _ _ _ _ {names}", 1, pole=MAS, ut1=1e-4, offsets=MAS)
+        _, fifths, errors = others[0].read(f"_ _ _ _ _ {names}", 1, pole=MAS, ut1=1e-4)
         columns |= {name: np.interp(mjd, fifths, error) for name, error in errors.items()}
     days.add(line, mjd, columns, np.where(mjd <= last_final, FINAL, RAPID))
 

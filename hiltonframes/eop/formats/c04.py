@@ -39,7 +39,7 @@ def read_c04(lines: Sequence[str]) -> Records | None:
     layout = _LAYOUT_20 if has_hour else _LAYOUT_14
     if "dpsi" in header:
         layout = layout.replace("dx", "dpsi").replace("dy", "deps")
-    columns = in_units(layout, table[4 + has_hour :], pole=ARCSEC, ut1=1.0, offsets=ARCSEC)
+    columns = in_units(layout, table[4 + has_hour :], offsets=ARCSEC)
     if "dx" not in header:
         columns = name_unnamed_offsets(mjd, columns)
     return gather(line, mjd, FINAL, columns)

@@ -39,5 +39,5 @@ def read_celestrak(lines: Sequence[str]) -> Records | None:
     table = number_table(rows, 13)
     check_calendar(line_numbers(rows), table[3], *table[:3])
     names = "x y ut1 lod dpsi deps dx dy"
-    columns = in_units(names, table[4:], pole=ARCSEC, ut1=1.0, offsets=ARCSEC)
+    columns = in_units(names, table[4:], offsets=ARCSEC)
     return gather(line_numbers(rows), table[3], np.array(status), columns)

@@ -8,7 +8,7 @@ import numpy as np
 from hiltonframes.eop.records import FIRST_POLE_OFFSET_MJD, Records
 from hiltonframes.eop.timescales import utc_in_tt
 from hiltonframes.models import offsets_1980, pole_offsets
-from hiltonframes.models.constants import DAY, J2000_MJD, MAS
+from hiltonframes.models.constants import ARCSEC, DAY, J2000_MJD, MAS
 from hiltonframes.models.registry import IAU_2006
 from hiltonframes.numerics.dual import Array
 
@@ -22,8 +22,8 @@ _MJD_1995 = 49_718
 
 
 def in_units(
-    names: str, table: Array | Sequence[Array], *, pole: float, ut1: float, lod: float = 1.0,
-    offsets: float = 1.0,
+    names: str, table: Array | Sequence[Array], *, pole: float = ARCSEC, ut1: float = 1.0,
+    lod: float = 1.0, offsets: float = MAS,
 ) -> Columns:  # fmt: skip
     """Name the columns of a table, with _ for one to skip, and convert from the given units."""
     units = {"x": pole, "y": pole, "ut1": ut1, "ut1_tai": ut1, "lod": lod}

@@ -64,10 +64,8 @@ def mjds_of(
         if time.scale == "ut1":
             raise InputError("the dates are in UT1: give them in UTC, TAI, TT or GPS time", line)
         mjd = _as_mjd(reader, (time.tt if time.scale in ("tcg", "tcb") else time, blank))
-    # TDB stays within 2 ms of TT.
-    return (
-        mjd if time.scale == "utc" else tai_to_utc(mjd - (time.scale != "tai") * TT_MINUS_TAI / DAY)
-    )
+    ahead_of_tai = 0.0 if time.scale == "tai" else TT_MINUS_TAI  # TDB stays within 2 ms of TT.
+    return mjd if time.scale == "utc" else tai_to_utc(mjd - ahead_of_tai / DAY)
 
 
 def _as_mjd(reader: TimeReader, times: Times) -> Array:

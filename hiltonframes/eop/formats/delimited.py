@@ -93,6 +93,5 @@ class _Rows(RowSplitter):
                     advice = "; write NA for a missing value" * spaced
                     raise InputError(f"{count}: it is cut{advice}", line)
                 check_not_cut(cells, [column[full[-1]] for column in chunk.columns], line)
-        return Chunk(
-            [[cell.strip().strip("'") for cell in cells] for cells in chunk.columns], chunk.lines
-        )
+        bare = [[cell.strip().strip("'") for cell in cells] for cells in chunk.columns]
+        return Chunk(bare, chunk.lines)

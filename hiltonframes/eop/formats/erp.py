@@ -25,10 +25,8 @@ def read_erp(lines: Sequence[str]) -> Records | None:
     if at is None or first_match(lines, _WHOLE_ROW) is None:
         return None
     if first_match(lines[:at], _VERSION) is None:
-        raise InputError(
-            'this .erp file does not start with "version 2", and version 1, whose units differ, '
-            "is not read"
-        )
+        cause = 'this .erp file does not start with "version 2"'
+        raise InputError(f"{cause}, and version 1, whose units differ, is not read")
     names = lines[at].lower().replace("-", "").split()
     if "r" in names[3]:
         raise InputError("this .erp file holds UT1R, which lacks the zonal tides", at + 1)

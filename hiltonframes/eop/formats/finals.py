@@ -7,7 +7,6 @@ import numpy as np
 
 from hiltonframes.eop.records import FINAL, PREDICTED, RAPID, Records
 from hiltonframes.exceptions import InputError
-from hiltonframes.models.constants import ARCSEC, MAS
 
 from .columns import gather, in_units, name_unnamed_offsets, with_bulletin_b
 from .layout import check_calendar, field, first_match, line_numbers, numbered_rows
@@ -46,18 +45,15 @@ def read_finals(lines: Sequence[str]) -> Records | None:
     status = np.where(["P" in both for both in flags], PREDICTED, RAPID)
     status[~np.isnan(found["ut1_b"])] = FINAL
     found = with_bulletin_b(found)
-    columns = in_units(
-        " ".join(found), list(found.values()), pole=ARCSEC, ut1=1.0, lod=1e-3, offsets=MAS
-    )
+    columns = in_units(" ".join(found), list(found.values()), lod=1e-3)
     return gather(line, mjd, status, name_unnamed_offsets(mjd, columns))
 
 
 def _numbers(text: str, line: int) -> list[float]:
     flags = text[_POLE_FLAG] + text[_UT1_FLAG] + text[_OFFSET_FLAG]
     if not _ROW.match(text) or flags.strip(" IP") or text[_WIDTH:].strip():
-        raise InputError(
-            "the row is cut or garbled: its fields are not in the columns of finals", line
-        )
+        cause = "its fields are not in the columns of finals"
+        raise InputError(f"the row is cut or garbled: {cause}", line)
     row = []
     for start, end in _FIELDS.values():
         cell = text[start:end]

@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import replace
-from xml.parsers import expat
 
 from hiltonframes.eop.records import Records
 from hiltonframes.exceptions import InputError, quoted
 from hiltonframes.text.columns import Chunk, Field
+from hiltonframes.text.markup import parse_xml
 
 from .headings import read_headings
 from .layout import MOST_COLUMNS, MOST_ROWS
@@ -42,7 +42,7 @@ def read_xml(text: str) -> Records | None:
 
 
 class _Document:
-    """The rows and units of a file, read with no DTD, and so with no entities and no network."""
+    """The rows and units of a file."""
 
     def __init__(self, text: str) -> None:
         self.rows: list[dict[str, str]] = []
@@ -53,31 +53,9 @@ class _Document:
         self._text: list[str] = []
         self._prefix = ""
         self._since_row = 0
-        # A declaration must come first, and its encoding is spent: the text is decoded already.
-        body = text.lstrip()
-        self._skipped = text.count("\n", 0, len(text) - len(body))
-        self._parser = parser = expat.ParserCreate("utf-8")
-        parser.buffer_text = True
-        parser.StartDoctypeDeclHandler = self._refuse_doctype
-        parser.StartElementHandler = self._start
-        parser.EndElementHandler = self._end
-        parser.CharacterDataHandler = self._text.append
-        try:
-            parser.Parse(body.encode("utf-8", "replace"), True)
-        except expat.ExpatError as error:
-            cause = f"the XML is cut or garbled: {expat.ErrorString(error.code)}"
-            raise InputError(cause, error.lineno + self._skipped) from None
+        parse_xml([text], self._start, self._text.append, self._end)
 
-    @property
-    def _line(self) -> int:
-        return self._parser.CurrentLineNumber + self._skipped
-
-    def _refuse_doctype(self, *_: object) -> None:
-        cause = "the XML has a DOCTYPE, which the IERS's files lack: entities are never read"
-        raise InputError(cause, self._line)
-
-    def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        tag = tag.rpartition(":")[2]
+    def _start(self, tag: str, attributes: dict[str, str], line: int) -> None:
         if not self._path and tag != "EOP":
             what = _OTHER_ROOTS.get(tag, f"XML, but its root is {quoted(tag)}, not the IERS's EOP")
             raise InputError(f"this is {what}")
@@ -86,19 +64,19 @@ class _Document:
         self._since_row += 1
         if tag == "timeSeries":
             self.rows.append({})
-            self.lines.append(self._line)
+            self.lines.append(line)
             self._since_row = 0
         if len(self.rows) > MOST_ROWS:
             raise InputError(f"the XML has more than {MOST_ROWS} rows")
         if max(self._since_row, len(self.names)) > MOST_COLUMNS or len(self._path) > _DEEPEST:
             cause = f"the XML has over {MOST_COLUMNS} elements in a row, or is nested too deeply"
-            raise InputError(cause, self._line)
+            raise InputError(cause)
         if tag in ("time", "product", "pole", "UT", "nutation"):
             self._prefix = "bulB/" * (attributes.get("source") == "BulletinB")
             if tag in ("pole", "UT") and "timeSeries" in self._path and not self._prefix:
                 self._store(f"{tag}/type", attributes.get("type", ""))
 
-    def _end(self, _: str) -> None:
+    def _end(self) -> None:
         name = self._prefix + self._path.pop()
         content = "".join(self._text).strip()
         self._text.clear()

@@ -31,7 +31,7 @@ def read_jpl(lines: Sequence[str]) -> Records | None:
     if not rows:
         raise InputError("the file is cut: no rows follow EOP2=", start + 1)
     table = number_table(rows, 15)
-    columns = in_units(_LAYOUT, table[1:], pole=MAS, ut1=1e-3, offsets=MAS)
+    columns = in_units(_LAYOUT, table[1:], pole=MAS, ut1=1e-3)
     columns["ut1_tai"] *= -1
     last = _LAST_OBSERVED.search(header)
     predicted = table[0] > (time(last[1], "tai").mjd if last else np.inf)

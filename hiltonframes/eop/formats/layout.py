@@ -132,9 +132,8 @@ def check_not_cut(fields: Sequence[str], before: Sequence[str], line: int) -> No
     last, above = fields[-1].strip(), before[len(fields) - 1].strip()
     decimals = [len(cell.replace(",", ".").partition(".")[2]) for cell in (last, above)]
     if last and not last[-1].isalpha() and decimals[0] < decimals[1]:
-        raise InputError(
-            f"the row is cut: it ends in the middle of a number, at {quoted(last)}", line
-        )
+        cause = f"it ends in the middle of a number, at {quoted(last)}"
+        raise InputError(f"the row is cut: {cause}", line)
 
 
 def check_calendar(line: Array, mjd: Array, year: Array, month: Array, day: Array) -> None:

@@ -13,14 +13,7 @@ from hiltonframes.numerics.dual import Array
 from hiltonframes.text.columns import Chunk
 from hiltonframes.text.numbers import is_blank, numbers
 
-from .columns import (
-    TT_MINUS_TAI,
-    Columns,
-    are_from_1980,
-    gather,
-    typical_size,
-    with_bulletin_b,
-)
+from .columns import TT_MINUS_TAI, Columns, are_from_1980, gather, typical_size, with_bulletin_b
 from .dates import garbled, mjds_of, time_columns_of
 from .headings import Heading
 from .subdaily import without_subdaily_terms
@@ -157,18 +150,15 @@ def _units_by_size(raw: Columns, mjd: Array) -> dict[str, float]:
 
     The IERS's own CSV files need this: they share their names but not their units.
     """
-    blank = np.full(len(mjd), np.nan)
-    x, y, lod, dx, dy, dpsi, deps = (
-        raw.get(name, blank) for name in ("x", "y", "lod", "dx", "dy", "dpsi", "deps")
-    )
+    blank, names = np.full(len(mjd), np.nan), ("x", "y", "lod", "dx", "dy", "dpsi", "deps")
+    x, y, lod, dx, dy, dpsi, deps = (raw.get(name, blank) for name in names)
     pole = MAS if typical_size(x, y) > 50 else ARCSEC
     # UT1 − UTC takes any size, so it counts as ms only beside a pole in mas, as in Bulletin B.
     largest = np.nanmax(np.abs(raw.get("ut1", raw.get("utc_ut1", blank))), initial=0)
     ut1 = 1e-3 if pole == MAS and largest > 1 else 1.0
     observed = mjd >= FIRST_POLE_OFFSET_MJD
-    in_arcsec = typical_size(dpsi[observed], deps[observed]) <= 0.01 or are_from_1980(
-        mjd, dpsi * ARCSEC, deps * ARCSEC
-    )
+    are_small = typical_size(dpsi[observed], deps[observed]) <= 0.01
+    in_arcsec = are_small or are_from_1980(mjd, dpsi * ARCSEC, deps * ARCSEC)
     return {
         **dict.fromkeys(("x", "y"), pole),
         **dict.fromkeys(("ut1", "utc_ut1", "ut1r"), ut1),

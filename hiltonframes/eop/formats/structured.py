@@ -10,15 +10,15 @@ from astropy.time import Time
 
 from hiltonframes.eop.records import Records
 from hiltonframes.exceptions import InputError
-from hiltonframes.text.columns import Chunk, Field, row_numbers
+from hiltonframes.text.columns import Chunk, Field
 from hiltonframes.text.sniffing import format_of
 
 from .headings import Heading, read_headings
 from .layout import MOST_ROWS, check_width, numbered_rows
 from .named import NamedTable
 
-# In characters. The header is YAML, which is slow to read.
-_LONGEST_ECSV_HEADER = 30_000
+# In characters. That of ECSV is YAML, which is slow to read.
+_LONGEST_HEADER = 30_000
 
 
 def read_json(text: str) -> Records | None:
@@ -44,9 +44,7 @@ def read_json(text: str) -> Records | None:
     names = list(dict.fromkeys(name for row in rows for name in row))
     check_width(len(names), -1)
     headings = _headings(names, units if isinstance(units, dict) else {})
-    chunk = Chunk(
-        [[_cell(row.get(name)) for row in rows] for name in names], row_numbers(len(rows))
-    )
+    chunk = Chunk.of_rows([[_cell(row.get(name)) for row in rows] for name in names], len(rows))
     return NamedTable(headings, chunk, None, _texts(meta)).records()
 
 
@@ -56,16 +54,13 @@ def read_ecsv(lines: Sequence[str]) -> Records | None:
         return None
     header = "".join(line for line in lines if line.startswith("#"))
     # YAML's merge keys can make a short header take any time to read.
-    if len(header) > _LONGEST_ECSV_HEADER or "<<" in header or "!!merge" in header:
-        raise InputError(
-            f"the ECSV header has merge keys, or over {_LONGEST_ECSV_HEADER:,} characters"
-        )
+    if len(header) > _LONGEST_HEADER or "<<" in header or "!!merge" in header:
+        raise InputError(f"the ECSV header has merge keys, or over {_LONGEST_HEADER:,} characters")
     rows = numbered_rows(lines, 0)
     for line, text in rows:
         check_width(max(text.count(","), len(text.split())), line)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with warnings.catch_warnings(action="ignore"):
             table = Table.read([*lines, ""], format="ascii.ecsv", guess=False)
             units, cells = {}, []
             for name, column in table.columns.items():
@@ -78,8 +73,9 @@ def read_ecsv(lines: Sequence[str]) -> Records | None:
         cause = " ".join(str(error).split())[:200]
         raise InputError(f"the ECSV is cut or garbled: {cause}") from None
     headings = _headings(table.colnames, units)
-    where = [n for n, _ in rows[1:]] if len(rows) == len(table) + 1 else row_numbers(len(table))
-    return NamedTable(headings, Chunk(cells, where), None, _texts(table.meta)).records()
+    where = [line for line, _ in rows[1:]]
+    chunk = Chunk(cells, where) if len(where) == len(table) else Chunk.of_rows(cells, len(table))
+    return NamedTable(headings, chunk, None, _texts(table.meta)).records()
 
 
 def _headings(names: list[str], units: Mapping[str, Any]) -> list[Heading]:

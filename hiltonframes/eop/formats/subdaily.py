@@ -13,7 +13,8 @@ from hiltonframes.models.subdaily import subdaily_terms
 from hiltonframes.numerics.dual import Dual, rate_of, value_of
 
 _TIDES: dict[str, bool | str] = {"true": True, "false": False, "desai-sibois": "desai-sibois"}
-_HOW_TO_SAY = (
+_UNSAID = (
+    "the table does not say whether its rows hold the tides and the libration: "
     'put the line "# eop_option: iers" above the header if they do, '
     'or "# eop_option: table(tides=False, libration=False)" if not'
 )
@@ -28,10 +29,7 @@ def without_subdaily_terms(records: Records, meta: Mapping[str, str], is_ours: b
     terms = _terms(meta.get("eop_option", ""))
     if terms is None:
         if is_ours:
-            raise InputError(
-                f"the table does not say whether its rows hold the tides and the libration: "
-                f"{_HOW_TO_SAY}"
-            )
+            raise InputError(_UNSAID)
         return records
     tides, libration = terms
     if not (tides or libration):
@@ -56,9 +54,7 @@ def _terms(eop: str) -> tuple[bool | str, bool] | None:
         options = notation.read_call(eop, "table")
         if options is None:
             return None
-        tides, libration = (
-            options.get(n, "true").strip('"').lower() for n in ("tides", "libration")
-        )
-        return _TIDES[tides], bool(_TIDES[libration])
+        tides, libration = (options.get(name, "true") for name in ("tides", "libration"))
+        return _TIDES[tides.strip('"').lower()], bool(_TIDES[libration.strip('"').lower()])
     except (KeyError, ValueError):
         raise InputError(f"the eop_option above the table, {quoted(eop)}, cannot be read") from None

@@ -16,22 +16,13 @@ from astropy.coordinates import BaseCoordinateFrame, ConvertError
 
 from hiltonframes.exceptions import argument, warn_caller
 from hiltonframes.frames.arguments import as_frame
-from hiltonframes.frames.celestial import (
-    EME2000,
-    TEME,
-    MeanOfDate,
-    TrueOfDate,
-)
+from hiltonframes.frames.celestial import EME2000, TEME, MeanOfDate, TrueOfDate
 from hiltonframes.frames.centres import known_centre
-from hiltonframes.frames.facts import (
-    CCSDS_NAMES,
-    facts_of,
-    frame_with,
-    is_barycentric,
-    twin_of,
-)
+from hiltonframes.frames.facts import CCSDS_NAMES, facts_of, frame_with, is_barycentric, twin_of
 from hiltonframes.frames.geometric import Geometric, as_geometric
+from hiltonframes.frames.lending import set_attributes
 from hiltonframes.frames.names import NamedFrame, read_name
+from hiltonframes.frames.pairs import Pair
 from hiltonframes.frames.terrestrial import ITRS, TIRS
 from hiltonframes.models.centres import SOLAR_SYSTEM_BARYCENTRE
 
@@ -128,15 +119,13 @@ def frame_at_center(metadata: Keys, attributes: Keys) -> BaseCoordinateFrame:
         return _stated(metadata, attributes)
     with contextlib.suppress(ValueError):
         frame = _stated(metadata, attributes)
-        if centre == SOLAR_SYSTEM_BARYCENTRE and (
-            kind := frame_with(facts_of(frame).ref_axes, centre)
-        ):
+        kind = frame_with(facts_of(frame).ref_axes, SOLAR_SYSTEM_BARYCENTRE)
+        if centre == SOLAR_SYSTEM_BARYCENTRE and kind:
             return kind(**_set(frame, ["frame_bias"]))
         if centre is not None and (geometric := as_geometric(frame, centre)) is not None:
             return geometric
-    return AroundAnotherCenter(
-        stated_center=metadata["CENTER_NAME"], stated_axes=metadata["REF_FRAME"]
-    )
+    stated = {"stated_center": metadata["CENTER_NAME"], "stated_axes": metadata["REF_FRAME"]}
+    return AroundAnotherCenter(**stated)
 
 
 def meant_frame(frame: Any, metadata: Keys, attributes: Keys) -> BaseCoordinateFrame:
@@ -194,9 +183,7 @@ def covariance_frame(
         return None
 
 
-def shared(
-    source: BaseCoordinateFrame, target: BaseCoordinateFrame
-) -> tuple[BaseCoordinateFrame, BaseCoordinateFrame]:
+def shared(source: BaseCoordinateFrame, target: BaseCoordinateFrame) -> Pair:
     """Return two frames, each with the other's model and Earth orientation if it has none."""
     return _filled(source, target, _SHARED), _filled(target, source, _SHARED)
 
@@ -280,11 +267,8 @@ def _epoch(metadata: Keys) -> Any:
 def _geocentric(frame: BaseCoordinateFrame) -> BaseCoordinateFrame:
     """Return the frame of a message that has these axes, with no times and no data."""
     if isinstance(frame, Geometric):
-        if frame.ref_frame not in _OF_AXES:
-            raise ConvertError(
-                f"A message has no name for the axes {frame.ref_frame!r}: use ECLIPJ2000."
-            )
-        meaning = _OF_AXES[frame.ref_frame]
+        if (meaning := _OF_AXES.get(axes := frame.ref_frame)) is None:
+            raise ConvertError(f"A message has no name for the axes {axes!r}: use ECLIPJ2000.")
         bias = _set(frame, ["frame_bias"]) if meaning.frame is EME2000 else {}
         return meaning.frame(**meaning.attributes, **bias)
     if not _name_of(kind := _in_messages(type(frame))):
@@ -305,8 +289,8 @@ def _geocentric(frame: BaseCoordinateFrame) -> BaseCoordinateFrame:
 
 
 def _set(frame: BaseCoordinateFrame, names: Iterable[str]) -> dict[str, Any]:
-    values = {name: getattr(frame, name) for name in names if name in frame.frame_attributes}
-    return {name: value for name, value in values.items() if value is not None}
+    given = set_attributes(frame)
+    return {name: given[name] for name in names if name in given}
 
 
 def _filled(

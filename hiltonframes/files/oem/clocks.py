@@ -18,9 +18,7 @@ def checked_system(name: str | None) -> str:
     """Return a time system's name in capitals, if its epochs can be placed in time."""
     if name is not None and name.upper() in TIME_SYSTEMS:
         return name.upper()
-    fault = (
-        "is missing" if name is None else f"= {name[:40]} cannot be tied to the Earth's rotation"
-    )
+    fault = f"= {name[:40]} cannot be tied to the Earth's rotation" if name else "is missing"
     raise ValueError(
         f"TIME_SYSTEM {fault}. If the epochs are dates in one of {', '.join(TIME_SYSTEMS)}, name "
         f"it with {argument('time_system')}"
@@ -31,10 +29,8 @@ def read_epochs(epochs: Sequence[str], system: str) -> Time:
     """Read epochs. GPS time comes as TAI. An error has the `index` of its epoch."""
     for index, epoch in enumerate(epochs):
         if not _EPOCH.fullmatch(epoch):
-            raise InputError(
-                f"{quoted(epoch)} is not an epoch such as 2024-01-31T12:00:00 or 2024-031T12:00:00",
-                index=index,
-            )
+            forms = "2024-01-31T12:00:00 or 2024-031T12:00:00"
+            raise InputError(f"{quoted(epoch)} is not an epoch such as {forms}", index=index)
     if not epochs:
         return Time(np.empty(0), format="jd", scale="tt")
     # The Z only ends the epoch: TIME_SYSTEM gives its scale.

@@ -5,16 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from hiltonframes.exceptions import InputError, warn_caller
 
-from .records import (
-    COVARIANCE_KEYS,
-    LONGEST,
-    VERSION,
-    MessageRecord,
-    Section,
-    SegmentRecord,
-    read_numbers,
-    write_number,
-)
+from . import records
+from .records import COVARIANCE_KEYS, LONGEST, VERSION, MessageRecord, Section, SegmentRecord
 
 MOST_LINES = 10_000_000
 _COMMENT = re.compile(r"COMMENT(?:\s|$)", re.IGNORECASE)
@@ -97,7 +89,7 @@ class _Reader:
             key, _, value = text.partition("=")
             self._key(key.strip().upper(), value.strip())
         elif self.part == "covariance" and self.segment.covariances:
-            self.segment.covariances[-1].numbers += read_numbers(text.split())
+            self.segment.covariances[-1].numbers += map(records.read_number, text.split())
         else:
             expected = {
                 "data": "an epoch and six or nine numbers",
@@ -110,11 +102,10 @@ class _Reader:
     def _state(self, words: list[str]) -> None:
         if len(words) > 1 and ":" in words[1]:  # A space in place of the T.
             words[:2] = ["T".join(words[:2])]
-        numbers = read_numbers(words[1:])
+        numbers = list(map(records.read_number, words[1:]))
         if len(numbers) not in (6, 9):
-            raise InputError(
-                f"an epoch takes six or nine numbers, with spaces between, not {len(numbers)}"
-            )
+            wanted = "six or nine numbers, with spaces between"
+            raise InputError(f"an epoch takes {wanted}, not {len(numbers)}")
         segment = self.segment
         segment.epochs.append(words[0])
         segment.rows.append(numbers)
@@ -187,4 +178,4 @@ def _comments(comments: Iterable[str]) -> list[str]:
 
 
 def _numbers(values: Iterable[float]) -> str:
-    return " ".join(write_number(value).rjust(22) for value in values)
+    return " ".join(records.write_number(value).rjust(22) for value in values)

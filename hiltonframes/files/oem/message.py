@@ -13,26 +13,20 @@ from astropy.coordinates import GCRS, BaseCoordinateFrame, ConvertError, SkyCoor
 from astropy.time import Time
 
 from hiltonframes.files.writing import writing
+from hiltonframes.frames.arguments import coordinate
 from hiltonframes.frames.centres import ccsds_name, centre_named, same_centre
 from hiltonframes.frames.geometric import Geometric
 from hiltonframes.numerics.dual import Array
 from hiltonframes.text.summaries import counted
 
-from . import axes, kvn, remarks, transform_states, xml
+from . import axes, kvn, records, remarks, transform_states, xml
 from .clocks import read_epochs
-from .records import (
-    COVARIANCE_KEYS,
-    HEADER_KEYS,
-    METADATA_KEYS,
-    VERSION,
-    MessageRecord,
-    Section,
-    SegmentRecord,
-)
+from .records import VERSION, MessageRecord, Section, SegmentRecord
 
 WRITERS = {"kvn": kvn.write, "xml": xml.write}
 _LINES_AT_ONCE = 10_000
 _SEGMENTS_SHOWN = 3
+_KM_S2 = u.km / u.s**2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -90,10 +84,7 @@ class OrbitSegment:
         """
         frame = axes.frame_at_center(self.metadata, self.attributes)
         data = transform_states.representation(self.positions, self.velocities)
-        kinds = {"representation_type": "cartesian", "differential_type": "cartesian"}
-        if "obstime" in frame.frame_attributes:
-            return SkyCoord(frame.realize_frame(data, obstime=self.times), **kinds)
-        return SkyCoord(frame.realize_frame(data), obstime=self.times, **kinds)
+        return coordinate(frame, data, self.times)
 
     def __repr__(self) -> str:
         keys = self.metadata
@@ -209,31 +200,21 @@ def relabelled(
     metadata, attributes = axes.described(frame, segment.metadata)
     metadata["REF_FRAME"] = axes.synonym(name, metadata["REF_FRAME"])
     old, new = segment.metadata.get("REF_FRAME", "").upper(), metadata["REF_FRAME"]
-    return replace(
-        segment,
-        metadata=metadata,
-        attributes=attributes,
-        covariance_frames=tuple(
-            new if own and own.upper() == old else own for own in segment.covariance_frames
-        ),
-        metadata_comments=tuple(c for c in segment.metadata_comments if not remarks.is_ours(c)),
-    )
+    frames = tuple(new if own and own.upper() == old else own for own in segment.covariance_frames)
+    comments = tuple(c for c in segment.metadata_comments if not remarks.is_ours(c))
+    named = replace(segment, metadata=metadata, attributes=attributes)
+    return replace(named, covariance_frames=frames, metadata_comments=comments)
 
 
 def transformed(segment: OrbitSegment, frame: Any, name: str | None = None) -> OrbitSegment:
     """Return a segment in another frame. `name` is how the user spelled that frame."""
     center = segment.metadata["CENTER_NAME"]
-    source, target = axes.shared(
-        axes.turnable_frame(segment.metadata, segment.attributes), axes.target_frame(frame, center)
-    )
+    source, target = axes.shared(frame_of(segment), axes.target_frame(frame, center))
     r, v, a = segment.positions, segment.velocities, segment.accelerations
     positions, velocities = transform_states.turn_states(source, target, segment.times, r, v)
     if a is not None:
-        plain = r.to_value(u.km), v.to_value(u.km / u.s), a.to_value(u.km / u.s**2)
-        a = (
-            transform_states.turn_accelerations(source, target, segment.times, *plain)
-            << u.km / u.s**2
-        )
+        plain = r.to_value(u.km), v.to_value(u.km / u.s), a.to_value(_KM_S2)
+        a = transform_states.turn_accelerations(source, target, segment.times, *plain) * _KM_S2
 
     result = relabelled(segment, target, frame if isinstance(frame, str) else name)
     metadata = result.metadata
@@ -249,14 +230,8 @@ def transformed(segment: OrbitSegment, frame: Any, name: str | None = None) -> O
         covariances[rows] = transform_states.turn_covariances(*ends, time, covariances[rows])
         for row in rows:
             frames[row] = stated and metadata["REF_FRAME"]
-    return replace(
-        result,
-        positions=positions,
-        velocities=velocities,
-        accelerations=a,
-        covariances=covariances,
-        covariance_frames=tuple(frames),
-    )
+    result = replace(result, positions=positions, velocities=velocities, accelerations=a)
+    return replace(result, covariances=covariances, covariance_frames=tuple(frames))
 
 
 def about(segment: OrbitSegment, centre: str | None) -> OrbitSegment:
@@ -270,10 +245,9 @@ def about(segment: OrbitSegment, centre: str | None) -> OrbitSegment:
             f"The centre cannot be changed: a covariance is in {name}, whose axes depend on the "
             "centre. Give it on inertial axes, or leave it out."
         )
-    r, v = transform_states.turn_states(
-        old, new, segment.times, segment.positions, segment.velocities
-    )
-    if (a := segment.accelerations) is not None:
+    r, v, a = segment.positions, segment.velocities, segment.accelerations
+    r, v = transform_states.turn_states(old, new, segment.times, r, v)
+    if a is not None:
         a = a + transform_states.acceleration_of(old, new, segment.times)
     metadata = segment.metadata | {"CENTER_NAME": ccsds_name(centre)}
     moved = replace(segment, metadata=metadata, positions=r, velocities=v, accelerations=a)
@@ -291,7 +265,7 @@ def _record(message: OrbitMessage) -> MessageRecord:
         "REF_FRAME_EPOCH" in segment.metadata for segment in message.segments
     ):
         header[VERSION] = "2.0"  # The first version with that key.
-    section = Section(HEADER_KEYS, keys=header, comments=list(message.comments))
+    section = Section(records.HEADER_KEYS, keys=header, comments=list(message.comments))
     return MessageRecord(section, [_segment_record(segment) for segment in message.segments])
 
 
@@ -301,13 +275,13 @@ def _segment_record(segment: OrbitSegment) -> SegmentRecord:
     comments += [comment for comment in ours if comment not in comments]
     columns = [segment.positions.to_value(u.km), segment.velocities.to_value(u.km / u.s)]
     if segment.accelerations is not None:
-        columns.append(segment.accelerations.to_value(u.km / u.s**2))
+        columns.append(segment.accelerations.to_value(_KM_S2))
     numbers = np.hstack(columns)
     if not (np.isfinite(numbers[:, :6]).all() and np.isfinite(segment.covariances).all()):
         raise ValueError("a message cannot hold a state or a covariance that is not finite")
     widths = np.where(np.isfinite(numbers).all(axis=1), 9, 6)
     return SegmentRecord(
-        Section(METADATA_KEYS, keys=segment.metadata, comments=comments),
+        Section(records.METADATA_KEYS, keys=segment.metadata, comments=comments),
         list(segment.comments),
         list(segment.epochs),
         [row[:width] for row, width in zip(numbers.tolist(), widths.tolist(), strict=True)],
@@ -316,13 +290,8 @@ def _segment_record(segment: OrbitSegment) -> SegmentRecord:
 
 
 def _covariance_sections(segment: OrbitSegment) -> Iterator[Section]:
-    for matrix, epoch, frame, comments in zip(
-        segment.covariances,
-        segment.covariance_epochs,
-        segment.covariance_frames,
-        segment.covariance_comments,
-        strict=True,
-    ):
+    labels = segment.covariance_epochs, segment.covariance_frames, segment.covariance_comments
+    for matrix, epoch, frame, comments in zip(segment.covariances, *labels, strict=True):
         keys = {"EPOCH": epoch} | ({} if frame is None else {"COV_REF_FRAME": frame})
         triangle = matrix[np.tril_indices(6)].tolist()
-        yield Section(COVARIANCE_KEYS, keys=keys, comments=list(comments), numbers=triangle)
+        yield Section(records.COVARIANCE_KEYS, keys=keys, comments=[*comments], numbers=triangle)

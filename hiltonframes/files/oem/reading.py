@@ -104,10 +104,9 @@ def _read_record(file: IO[bytes], name: str, encoding: str | None) -> tuple[Mess
         if (found := (kind[1] or kind[2]).upper()) != "OEM":
             raise InputError(f"this is a CCSDS {found}, not an orbit ephemeris message (OEM)")
         declared = _DECLARED_CODE_PAGE.match(head)
+        encoding = encoding or (declared and declared[1])
         # Blocks end anywhere, since XML may be all on one line.
-        blocks = Decoder(
-            file, encoding or (declared and declared[1]), longest_line=None, most_bytes=MOST_BYTES
-        )
+        blocks = Decoder(file, encoding, longest_line=None, most_bytes=MOST_BYTES)
         record = (xml if kind[2] else kvn).read(blocks)
     blocks.warn_if_guessed(name)
     return record, "xml" if kind[2] else "kvn"
@@ -118,16 +117,9 @@ def _in_memory(file: IO[bytes] | IO[str]) -> IO[bytes]:
     return io.BytesIO(content.encode("utf-8", "replace") if isinstance(content, str) else content)
 
 
-def read_message(
-    file: IO[bytes],
-    name: str,
-    encoding: str | None,
-    *,
-    frame: Any,
-    center: str | None,
-    time_system: str | None,
-) -> OrbitMessage:
-    """Do as `read_oem` does, for a file that can seek."""
+def read_message(file: IO[bytes], name: str, encoding: str | None, **keys: Any) -> OrbitMessage:
+    """Do as `read_oem` does with the same keywords, for a file that can seek."""
+    frame, center, time_system = keys["frame"], keys["center"], keys["time_system"]
     record, form = _read_record(file, name, encoding)
     header = record.header.keys
     replaced = {"CENTER_NAME": center, "TIME_SYSTEM": time_system}
@@ -139,10 +131,8 @@ def read_message(
             raise InputError("the message has no segment")
         segments = tuple(_segment(each, given, frame) for each in record.segments)
     for stated in {each.metadata.keys.get("TIME_SYSTEM") for each in record.segments}:
-        if stated and time_system and stated.upper() != given["TIME_SYSTEM"]:
-            note(
-                f"{name} has TIME_SYSTEM = {stated[:40]}, which is taken as {given['TIME_SYSTEM']}"
-            )
+        if stated and time_system and stated.upper() != (system := given["TIME_SYSTEM"]):
+            note(f"{name} has TIME_SYSTEM = {stated[:40]}, which is taken as {system}")
     for stated in dict.fromkeys(each.metadata.keys.get("CENTER_NAME") for each in record.segments):
         if stated and center and not same_centre(stated, center):
             warn_caller(
@@ -165,10 +155,8 @@ def _segment(record: SegmentRecord, given: dict[str, str], frame: Any) -> OrbitS
     matrices = np.zeros((len(record.covariances), 6, 6))
     rows, columns = np.tril_indices(6)
     for matrix, section in zip(matrices, record.covariances, strict=True):
-        if len(section.numbers) != len(rows):
-            raise InputError(
-                f"this covariance has {len(section.numbers)} numbers, not {len(rows)}", section.line
-            )
+        if (count := len(section.numbers)) != len(rows):
+            raise InputError(f"this covariance has {count} numbers, not {len(rows)}", section.line)
         matrix[rows, columns] = matrix[columns, rows] = section.numbers
     covariance_epochs = tuple(section.keys.get("EPOCH", "") for section in record.covariances)
     _times(covariance_epochs, [section.line for section in record.covariances], system)

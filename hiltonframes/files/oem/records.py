@@ -79,17 +79,13 @@ def unexpected(word: str, allowed: Sequence[str]) -> ValueError:
     return ValueError(f"{word[:40]!r} does not belong here: {hint}")
 
 
-def read_numbers(words: Sequence[str]) -> list[float]:
-    """Return finite numbers, or name the first word that is not one."""
-    return [_number(word) for word in words]
-
-
 def write_number(value: float) -> str:
     """Return a number with the 16 digits that the standard allows."""
     return f"{value:.15e}"
 
 
-def _number(word: str) -> float:
+def read_number(word: str) -> float:
+    """Return a finite number, in the one spelling that the standard allows."""
     try:
         value = math.nan if "_" in word else float(word.replace("\u2212", "-"))
     except ValueError:

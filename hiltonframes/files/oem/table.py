@@ -30,7 +30,7 @@ def in_one_frame(message: OrbitMessage) -> OrbitMessage:
         each if frame_of(each).is_equivalent_frame(frame) else transformed(each, frame)
         for each in message.segments
     )
-    return OrbitMessage(message.header, segments, message.comments, message.form)
+    return replace(message, segments=segments)
 
 
 def without_covariances(message: OrbitMessage) -> OrbitMessage:

@@ -1,6 +1,8 @@
 """States, accelerations and covariances, from one frame of a message to another."""
 
 import warnings
+from collections.abc import Callable
+from typing import Any
 
 import astropy.units as u
 import numpy as np
@@ -50,15 +52,10 @@ def turn_accelerations(
 ) -> Array:
     """Return R a + 2 Ṙ v + R̈ r: the turned acceleration, with Coriolis and centrifugal terms."""
     now = _rotation(source, target, time)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # These times are not the user's.
-        before, after = (
-            _spin(_rotation(source, target, time + step * u.s))
-            for step in (-_STEP_SECONDS, _STEP_SECONDS)
-        )
+    spin_rate = _rate_of(lambda near: _spin(_rotation(source, target, near)), time)
     # With Ṙ = W R, R̈ = (W² + Ẇ) R. Only the second term, 1e-7 of the first, needs a difference.
     spin = _spin(now)
-    second_rate = (spin @ spin + (after - before) / (2 * _STEP_SECONDS)) @ now.matrix
+    second_rate = (spin @ spin + spin_rate) @ now.matrix
     terms = ((now.matrix, a), (2 * now.rate.value, v), (second_rate, r))
     turned: Array = np.sum([np.einsum("...ij,...j->...i", *term) for term in terms], axis=0)
     return turned
@@ -67,13 +64,14 @@ def turn_accelerations(
 def acceleration_of(centre: Geometric, about: Geometric, time: Time) -> u.Quantity:
     """Return the acceleration of one centre about another, from its velocities nearby."""
     still = np.zeros(3) << u.km, np.zeros(3) << u.km / u.s
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # These times are not the user's.
-        before, after = (
-            turn_states(centre, about, time + step * u.s, *still)[1]
-            for step in (-_STEP_SECONDS, _STEP_SECONDS)
-        )
-    return (after - before) / (2 * _STEP_SECONDS * u.s)
+    return _rate_of(lambda near: turn_states(centre, about, near, *still)[1], time) / u.s
+
+
+def _rate_of(function: Callable[[Time], Any], time: Time) -> Any:
+    """Return a function's change in a second, by a central difference."""
+    with warnings.catch_warnings(action="ignore"):  # These times are not the user's.
+        before, after = (function(time + sign * _STEP_SECONDS * u.s) for sign in (-1, 1))
+    return (after - before) / (2 * _STEP_SECONDS)
 
 
 def turn_covariances(
@@ -89,18 +87,12 @@ def _rotation(
     source: BaseCoordinateFrame, target: BaseCoordinateFrame, time: Time
 ) -> FrameRotation:
     # Realisations of the ITRF differ by a shift, and by parts in 10⁸ in their axes and scale.
-    ends = (
-        type(frame)(
-            **{
-                name: getattr(frame, name)
-                for name in frame.frame_attributes
-                if name not in ("itrf", "obstime") and not frame.is_frame_attr_default(name)
-            },
-            obstime=time,
-        )
-        for frame in (source, target)
-    )
-    return rotation(*ends)
+    def without_realisation(frame: BaseCoordinateFrame) -> BaseCoordinateFrame:
+        names = (n for n in frame.frame_attributes if not frame.is_frame_attr_default(n))
+        given = {name: getattr(frame, name) for name in names if name != "itrf"}
+        return type(frame)(**given | {"obstime": time})
+
+    return rotation(without_realisation(source), without_realisation(target))
 
 
 def _spin(turn: FrameRotation) -> Array:

@@ -1,68 +1,39 @@
-"""Messages in XML (CCSDS 505.0-B-3).
-
-A document type is refused, so there are no entities to expand and nothing to fetch.
-"""
+"""Messages in XML (CCSDS 505.0-B-3)."""
 
 import html
 import re
 from collections.abc import Iterable, Iterator
-from xml.parsers import expat
 
 from hiltonframes.exceptions import InputError
+from hiltonframes.text.markup import parse_xml
 
-from .records import (
-    COVARIANCE_KEYS,
-    HEADER_KEYS,
-    LONGEST,
-    METADATA_KEYS,
-    VERSION,
-    MessageRecord,
-    Section,
-    SegmentRecord,
-    read_numbers,
-    unexpected,
-    write_number,
-)
+from . import records
+from .records import COVARIANCE_KEYS, LONGEST, VERSION, MessageRecord, Section, SegmentRecord
 
 _STATE = tuple(axis + rate for rate in ("", "_DOT", "_DDOT") for axis in "XYZ")
-_TRIANGLE = tuple(
-    f"C{row}_{column}" for i, row in enumerate(_STATE[:6]) for column in _STATE[: i + 1]
-)
+_TRIANGLE = [f"C{row}_{other}" for i, row in enumerate(_STATE[:6]) for other in _STATE[: i + 1]]
 _UNITS = {name: ("km", "km/s", "km/s**2")[index // 3] for index, name in enumerate(_STATE)}
 _UNITS |= {name: ("km**2", "km**2/s", "km**2/s**2")[name.count("_DOT")] for name in _TRIANGLE}
 _CHILDREN = {
     "": ("oem", "ndm"),
     "ndm": ("oem", "COMMENT", "MESSAGE_ID"),
     "oem": ("header", "body"),
-    "header": ("COMMENT", *HEADER_KEYS[1:]),
+    "header": ("COMMENT", *records.HEADER_KEYS[1:]),
     "body": ("segment",),
     "segment": ("metadata", "data"),
-    "metadata": ("COMMENT", *METADATA_KEYS),
+    "metadata": ("COMMENT", *records.METADATA_KEYS),
     "data": ("COMMENT", "stateVector", "covarianceMatrix"),
     "stateVector": ("COMMENT", "EPOCH", *_STATE),
     "covarianceMatrix": ("COMMENT", *COVARIANCE_KEYS, *_TRIANGLE),
 }
-_LONGEST_TAG = 100_000
 # Characters that KVN may hold, but XML may not.
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def read(blocks: Iterable[str]) -> MessageRecord:
     """Read a message from blocks of text. An error names its line."""
-    parser = expat.ParserCreate()
-    reader = _Reader(parser)
-    parser.buffer_text = True
-    parser.StartDoctypeDeclHandler = _refuse_document_type
-    parser.StartElementHandler = reader.start
-    parser.CharacterDataHandler = reader.characters
-    parser.EndElementHandler = reader.end
-    started = False
-    for block in blocks:
-        text = block if started else block.lstrip()
-        reader.skipped += block.count("\n", 0, len(block) - len(text))
-        started = started or bool(text)
-        reader.feed(text, last=False)
-    reader.feed("", last=True)
+    reader = _Reader()
+    parse_xml(blocks, reader.start, reader.characters, reader.end)
     return reader.message
 
 
@@ -79,13 +50,12 @@ def write(message: MessageRecord) -> Iterator[str]:
         yield "      <data>"
         yield from (_leaf(4, "COMMENT", comment) for comment in segment.comments)
         for epoch, row in zip(segment.epochs, segment.rows, strict=True):
-            numbers = zip(_STATE, map(write_number, row), strict=False)
+            numbers = zip(_STATE, map(records.write_number, row), strict=False)
             yield from _element(4, "stateVector", (), [("EPOCH", epoch), *numbers])
         for matrix in segment.covariances:
-            numbers = zip(_TRIANGLE, map(write_number, matrix.numbers), strict=True)
-            yield from _element(
-                4, "covarianceMatrix", matrix.comments, [*matrix.in_order(), *numbers]
-            )
+            numbers = zip(_TRIANGLE, map(records.write_number, matrix.numbers), strict=True)
+            values = [*matrix.in_order(), *numbers]
+            yield from _element(4, "covarianceMatrix", matrix.comments, values)
         yield from ("      </data>", "    </segment>")
     yield from ("  </body>", "</oem>")
 
@@ -93,12 +63,9 @@ def write(message: MessageRecord) -> Iterator[str]:
 class _Reader:
     """Takes the parser's events, and refuses any element that the standard does not have."""
 
-    def __init__(self, parser: expat.XMLParserType) -> None:
+    def __init__(self) -> None:
         self.message = MessageRecord()
-        self.skipped = 0  # Blank lines before the first tag.
-        self._parser = parser
         self._open = [""]
-        self._unfinished = 0  # Characters in the blocks since the last in which a tag opened.
         self._text = ""
         self._section = self.message.header
         self._numbers: dict[str, float] = {}
@@ -107,32 +74,17 @@ class _Reader:
     def segment(self) -> SegmentRecord:
         return self.message.segments[-1]
 
-    def feed(self, text: str, *, last: bool) -> None:
-        self._unfinished += len(text)
-        try:
-            self._parser.Parse(text, last)
-            if self._unfinished > _LONGEST_TAG:
-                raise InputError(f"a tag is longer than {_LONGEST_TAG} characters")
-        except expat.ExpatError as error:
-            cause = f"the XML is broken or cut short ({expat.ErrorString(error.code)})"
-            raise InputError(cause, error.lineno + self.skipped) from None
-        except ValueError as error:
-            raise InputError(str(error), self._parser.CurrentLineNumber + self.skipped) from None
-
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        line, self._unfinished = self._parser.CurrentLineNumber + self.skipped, 0
-        name, parent = tag.rpartition(":")[2], self._open[-1]
+    def start(self, name: str, attributes: dict[str, str], line: int) -> None:
+        parent = self._open[-1]
         if parent not in _CHILDREN:
             raise InputError(f"{parent} holds a value, not an element such as {name[:40]!r}")
         if name not in _CHILDREN[parent]:
-            raise unexpected(name, _CHILDREN[parent])
+            raise records.unexpected(name, _CHILDREN[parent])
         self._refuse_loose_text()
         self._open.append(name)
         if name in _UNITS:
-            if attributes.get("units", _UNITS[name]).lower() != _UNITS[name]:
-                raise InputError(
-                    f"{name} must be in {_UNITS[name]}, not {attributes['units'][:40]}"
-                )
+            if (unit := attributes.get("units", _UNITS[name])).lower() != _UNITS[name]:
+                raise InputError(f"{name} must be in {_UNITS[name]}, not {unit[:40]}")
         elif name == "oem":
             if VERSION in self.message.header.keys:
                 raise InputError("a second message starts here: put each in a file of its own")
@@ -151,7 +103,7 @@ class _Reader:
         if len(self._text) > LONGEST:
             raise InputError(f"a value is longer than {LONGEST} characters")
 
-    def end(self, _: str) -> None:
+    def end(self) -> None:
         name = self._open.pop()
         if name not in _CHILDREN:
             text, self._text = self._text, ""
@@ -173,7 +125,7 @@ class _Reader:
         if name in _UNITS:
             if name in self._numbers:
                 raise InputError(f"{name} is given twice")
-            (self._numbers[name],) = read_numbers([text.strip()])
+            self._numbers[name] = records.read_number(text.strip())
         elif name == "COMMENT":
             owner = self.segment if parent == "data" else self._section
             (self.message.header if parent == "ndm" else owner).comments.append(text.rstrip())
@@ -190,10 +142,6 @@ class _Reader:
         text, self._text = self._text.strip(), ""
         if text:
             raise InputError(f"the text {text[:40]!r} stands outside any value")
-
-
-def _refuse_document_type(*_: object) -> None:
-    raise InputError("a message may not have a DOCTYPE, which could define entities")
 
 
 def _element(

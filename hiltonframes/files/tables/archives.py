@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from hiltonframes.exceptions import InputError
-from hiltonframes.text.columns import Chunk, Field, heading, row_numbers, squeezed
+from hiltonframes.text.columns import Chunk, Field, heading, squeezed
 from hiltonframes.text.header import ColumnFinder, Header, find_header
 
 from .horizons import horizons_header
@@ -83,7 +83,7 @@ def read_gaias_json(text: str) -> tuple[list[Field], Chunk]:
     if any(len(row) != len(fields) for row in rows):
         raise InputError(f"a row of its data does not have {len(fields)} cells")
     columns = [[row[n] for row in rows] for n in range(len(fields))]
-    return fields, Chunk(columns, row_numbers(len(rows)))
+    return fields, Chunk.of_rows(columns, len(rows))
 
 
 def _vizier_fields(lines: Sequence[str]) -> dict[str, Field]:

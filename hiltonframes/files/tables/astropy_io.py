@@ -17,7 +17,7 @@ from astropy.io.votable.tree import CooSys, Info
 from astropy.table import Column, MaskedColumn, Table
 
 from hiltonframes.exceptions import InputError, argument, quoted, warn_caller
-from hiltonframes.text.columns import Chunk, Field, as_text, row_numbers
+from hiltonframes.text.columns import Chunk, Field, as_text
 from hiltonframes.text.decoding import Decoder, unpacked
 
 from .archives import without_simbads_log
@@ -56,7 +56,7 @@ def _read_text(text: str, form: str) -> Source:
     lines = text.split("\n")  # A string of one line would be taken for a path, or an address.
     if form.removeprefix("ascii.").startswith(_UNTYPED):
         table = Table.read(lines, format=form, guess=False, converters={"*": str})
-        chunk = Chunk([as_text(cells) for cells in table.itercols()], row_numbers(len(table)))
+        chunk = Chunk.of_rows([as_text(cells) for cells in table.itercols()], len(table))
         return Source([Field(name) for name in table.colnames], lambda: iter([chunk]), is_text=True)
     # An archive may write null for an empty cell.
     blanks = {"fill_values": [("", "0"), ("null", "0")]} if ",null" in text else {}

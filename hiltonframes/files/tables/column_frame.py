@@ -27,7 +27,7 @@ _NOT_ICRS = {
 def frame_and_epoch(
     source: Source, found: Found, request: Request, *, warn: bool
 ) -> tuple[BaseCoordinateFrame | None, Time | None]:
-    """Return the frame and the epoch of some columns. If `warn`, speak of what is in doubt."""
+    """Return the frame and the epoch of some columns. If `warn`, warn of what is only assumed."""
     frame, epoch = found.frame, found.record.epoch if found.record else None
     label, give_frame = found.first.name, f"give {argument('from_frame')}"
     if frame is None:
@@ -120,10 +120,10 @@ def _frame_of_right_ascension(
             "A heading may also state an equinox, as in RA (FK5 J2024.5)"
         )
     for index, other in enumerate(source.described) if ask else ():
-        if (doubtful := _NOT_ICRS.get(heading(other.name).key)) is None:
+        if (other_system := _NOT_ICRS.get(heading(other.name).key)) is None:
             continue
         cells = (c for chunk in source.chunks() for c in set(as_text(chunk.columns[index])))
-        if cell := next(filter(doubtful.fullmatch, cells), None):
+        if cell := next(filter(other_system.fullmatch, cells), None):
             raise InputError(f"column {other.name} has {quoted(cell)}: {advice} fk4")
     return None
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from astropy.coordinates import FK4, FK5, ICRS, BaseCoordinateFrame
 from astropy.time import Time
@@ -27,10 +28,15 @@ _ROLES = {
     "distance": "distance range",
     **{role: role.replace("_", "") for role in (*AXES, *VELOCITIES, "height", "epoch")},
 }
+ROLES_IN_WORDS = "ra, dec, lon, lat, distance, parallax, height, pm_ra, pm_dec, rv, x, y, z, vx, "
+ROLES_IN_WORDS += "vy, vz, epoch or time"
 _SYSTEM = r"(?:icrs|icrf|fk[45]|[jb]?(?:2000|1950)0?)?"
 # A unit joined to a name, as in VizieR's RAdeg, or the m of Tycho-2's mean place.
 _TAIL = rf"(?P<system>{_SYSTEM})(?:m?(?P<unit>deg|degrees|rad|hours?|hms|dms))?"
 _AXES_OF = "(?:eci|ecef|ecf|itr[fs]|gcr[fs]|icr[fs]|teme|tod|mod|j2000|eme2000)?"
+# In these, # stands for x, y or z.
+_POSITION = f"{_AXES_OF}(?:pos|position|[rp])?#(?:pos|position)?{_AXES_OF}"
+_VELOCITY = f"{_AXES_OF}(?:v(?:el|elocity)?#|#(?:dot|vel|velocity)|d#dt){_AXES_OF}"
 _YEAR = re.compile(r"([bj]?)((?<![\d.])(?:1[7-9]|2[01])\d\d(?:\.\d+)?)(?!\d)")
 _OF_DATE = re.compile(r"date|now|app|true|current|observed|\btod\b")
 #: The frames that a word beside x may mean. Each of the last two stands for many.
@@ -104,25 +110,14 @@ OTHERS = {
         ("spect.dopplerveloc", "spect.dopplerveloc.opt"),
     ),
     "epoch": ("refepoch|epoch|ep|epochyear", ()),
-    **{
-        axis: (rf"{_AXES_OF}(?:pos|position|[rp])?{axis}(?:pos|position)?{_AXES_OF}", ())
-        for axis in AXES
-    },
-    **{
-        f"v_{a}": (
-            rf"{_AXES_OF}(?:v(?:el|elocity)?{a}|{a}(?:dot|vel|velocity)|d{a}dt){_AXES_OF}",
-            (),
-        )
-        for a in AXES
-    },
+    **{axis: (_POSITION.replace("#", axis), ()) for axis in AXES},
+    **{f"v_{axis}": (_VELOCITY.replace("#", axis), ()) for axis in AXES},
 }
+_MINUTES_AND_SECONDS = "m|(?:arc)?min(?:utes?)?", "s|(?:arc)?sec(?:onds?)?"
 #: Catalogues may give each field of an angle a column, as in RAh, RAm, RAs or dec_d, dec_m, dec_s.
 FIELDS_OF_ANGLES = {
-    role: [
-        f"{name}(?:{part})"
-        for part in (whole, "m|(?:arc)?min(?:utes?)?", "s|(?:arc)?sec(?:onds?)?")
-    ]
-    for role, name, whole in (("lon", "ra", "h|hr|hours?|d"), ("lat", "dec?", "d|deg(?:rees)?"))
+    "lon": [f"ra(?:{part})" for part in ("h|hr|hours?|d", *_MINUTES_AND_SECONDS)],
+    "lat": [f"dec?(?:{part})" for part in ("d|deg(?:rees)?", *_MINUTES_AND_SECONDS)],
 }
 
 
@@ -136,25 +131,20 @@ def role_named(word: str) -> str:
     for role, words in _ROLES.items():
         if squeezed(word) in words.split():
             return role
-    raise ValueError(
-        f"{quoted(word)} is not a role of a column. The roles are ra and dec (or lon and lat), "
-        "distance, parallax, height, pm_ra, pm_dec, rv, x, y, z, vx, vy, vz, epoch and time"
-    )
+    raise ValueError(f"{quoted(word)} is not a role of a column. A role is {ROLES_IN_WORDS}")
 
 
 def components(frame: FrameClass) -> dict[str, str]:
     """Return a frame's own name for each role that it can have."""
     spherical = frame(representation_type="spherical", differential_type="sphericalcoslat")
-    names = [
-        n for kind in ("base", "s") for n in spherical.get_representation_component_names(kind)
-    ]
+    names = chain(*map(spherical.get_representation_component_names, ("base", "s")))
     roles = (*ANGLES, "distance", *PROPER_MOTIONS, "radial_velocity")
     own = dict(zip(roles, names, strict=True))
     return own | {role: role for role in (*AXES, *VELOCITIES, "height")}
 
 
 def frame_in_name(field: Field) -> BaseCoordinateFrame | str | None:
-    """Return the frame that the name of a right ascension states, or else words that cast doubt.
+    """Return the frame that the name of a right ascension states, or else words that hint at one.
 
     A bare "J2000" gives None: it does not say which.
     """

@@ -53,17 +53,13 @@ def column_units(
     for text in request.default_units:
         _apply_default_unit(text, roles, units)
     # A length given as km is also that of km/s.
-    if units.get("x") in (u.km, u.m) and any(
-        find_unit(text, u.m) for text in (*request.default_units, request.units.get("x", ""))
-    ):
+    typed = (*request.default_units, request.units.get("x", ""))
+    if units.get("x") in (u.km, u.m) and any(find_unit(text, u.m) for text in typed):
         units = dict.fromkeys(VELOCITIES, units["x"] / u.s) | units
     if "lon" in units and units["lon"] == u.rad:
         units.setdefault("lat", u.rad)
     units = dict(known) | units
-    return {
-        role: ColumnUnit(units[role]) if role in units else _customary(role, picks[role].field)
-        for role in roles
-    }
+    return {r: ColumnUnit(units[r]) if r in units else _customary(r, picks[r].field) for r in roles}
 
 
 def _stated_unit(role: str, pick: Pick) -> u.UnitBase | None:

@@ -214,9 +214,8 @@ class Conversion:
         found = _components(data, self._roles, with_distance)
         if self._own_names["lon"] == "ha" and "lon" in found:
             found["lon"] = found["lon"].wrap_at(180 * u.deg)
-        return {
-            role: found[role].to_value(self._units[role]) for role in found.keys() & self._roles
-        }
+        wanted = found.keys() & self._roles
+        return {role: found[role].to_value(self._units[role]) for role in wanted}
 
     def _blank_unknown_motions(self, rows: Rows, new: dict[str, Floats], usable: Flags) -> None:
         """Leave a rate empty where the input had none."""

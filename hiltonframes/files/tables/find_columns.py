@@ -12,10 +12,11 @@ from astropy.time import Time
 from hiltonframes.exceptions import InputError, argument, quoted
 from hiltonframes.frames.facts import FrameClass, is_catalogue_frame, is_local, is_terrestrial
 from hiltonframes.frames.lending import set_attributes
-from hiltonframes.text.columns import Cells, Field, as_text, heading, squeezed, ucd_words
+from hiltonframes.text import columns
+from hiltonframes.text.columns import Cells, Field, is_named, squeezed, ucd_words, unit_of
 from hiltonframes.text.decoding import plain
 from hiltonframes.text.time_names import find_time
-from hiltonframes.text.units import find_unit, split_heading
+from hiltonframes.text.units import split_heading
 
 from . import column_names as names
 from .column_names import ANGLES, AXES, FAMILIES, OTHERS, PROPER_MOTIONS, VELOCITIES
@@ -25,6 +26,7 @@ from .request import Request
 _PREFIXED = re.compile(r"(\w+?)_(?:ra|l|lon|az|ha|sgl|x)")
 _BOTH_ANGLES = re.compile(r"coord\d?|coords|coordinates|radec")
 _SIGN = re.compile(r"(?i)dec?_?(-|sign)")
+_NOT_PLACES = {"stat.error", "arith.diff", "instr.offset"}
 _GROUPS = (ANGLES, PROPER_MOTIONS, AXES, VELOCITIES)
 
 
@@ -104,17 +106,15 @@ class _ColumnFinder:
         self, fields: list[Field], given: Mapping[str, str], frame: FrameClass | None
     ) -> None:
         self._fields, self._given, self._frame = fields, given, frame
-        self._keys = [heading(field.name).key for field in fields]
+        self._keys = [columns.heading(field.name).key for field in fields]
+        self._ucds = [ucd_words(field) for field in fields]
 
     def recorded(self, record: Record | None) -> Found | None:
         """Return the columns that the file's record names, unless the user asks for others."""
         if record is None or self._frame not in (None, type(record.frame)):
             return None
         given = self._given
-        if any(
-            given.get(role, record.columns.get(role)) != record.columns.get(role)
-            for role in ("lon", "x")
-        ):
+        if any(given[role] != record.columns.get(role) for role in given.keys() & {"lon", "x"}):
             return None
         try:
             picks = {role: self._named(name) for role, name in record.columns.items()}
@@ -136,7 +136,8 @@ class _ColumnFinder:
             picks = {role: pick for role, pick in found.picks.items() if role not in unwanted}
             return self._completed(replace(found, picks=picks))
         wanted = [s for s in sets if self._frame in (None, type(s.frame))]
-        chosen = wanted[-1] if wanted else self._sky_coord() or self.plain()
+        coords = (_of_sky_coord(n, f) for n, f in enumerate(self._fields) if f.coord is not None)
+        chosen = wanted[-1] if wanted else next(coords, None) or self.plain()
         return None if chosen is None else self._completed(chosen)
 
     def plain(self) -> Found | None:
@@ -155,9 +156,8 @@ class _ColumnFinder:
         """Pick the components whose names have a word such as "ecef", or else have none."""
         picks = {}
         for role in roles:
-            words = {
-                names.axes_word(self._fields[n]): n for n in self._matching(OTHERS[role][0])[::-1]
-            }
+            found = self._matching(OTHERS[role][0])
+            words = {names.axes_word(self._fields[n]): n for n in reversed(found)}
             if (index := words.get(word, words.get(""))) is not None:
                 picks[role] = self._only(index)
         return picks
@@ -189,15 +189,7 @@ class _ColumnFinder:
 
     def _angles(self, name: str) -> dict[str, Pick]:
         family = FAMILIES[name]
-        lons, lats = (
-            [
-                n
-                for n, f in enumerate(self._fields)
-                if names.match_angle(pattern, f)
-                or (ucd and ucd_words(f)[0] == ucd and self._may_be_whole(f))
-            ]
-            for pattern, ucd in zip((family.lon, family.lat), family.ucds, strict=True)
-        )
+        lons, lats = map(self._named_as_angle, (family.lon, family.lat), family.ucds)
         if name == "ra" and (split := self._angles_in_fields()):
             parts = {index for pick in split.values() for index in pick.columns}
             lons, lats = ([n for n in found if n not in parts] for found in (lons, lats))
@@ -210,8 +202,11 @@ class _ColumnFinder:
         lat = min(lats, key=lambda n: (self._kind(n) != self._kind(lon), n < lon, abs(n - lon)))
         return {"lon": self._only(lon), "lat": self._only(lat)}
 
-    def _may_be_whole(self, field: Field) -> bool:
-        return not {"stat.error", "arith.diff", "instr.offset"} & set(ucd_words(field))
+    def _named_as_angle(self, pattern: str, ucd: str = "") -> list[int]:
+        def has_ucd(words: list[str]) -> bool:
+            return words[0] == ucd != "" and _NOT_PLACES.isdisjoint(words)
+
+        return self._where(lambda f: names.match_angle(pattern, f) or has_ucd(ucd_words(f)))
 
     def _rank(self, index: int) -> tuple[bool, ...]:
         """Put first angles in the user's frame, then a catalogue's own, main and decimal ones."""
@@ -239,15 +234,11 @@ class _ColumnFinder:
         raw = [squeezed(field.name) for field in self._fields]
         picks = {}
         for role, patterns in names.FIELDS_OF_ANGLES.items():
-            found = [
-                [n for n, name in enumerate(raw) if re.fullmatch(p, name)][:1] for p in patterns
-            ]
+            found = [[n for n, key in enumerate(raw) if re.fullmatch(p, key)][:1] for p in patterns]
             if not all(found[:2]):
                 return {}
-            signs = [n for n, f in enumerate(self._fields) if _SIGN.fullmatch(f.name)]
-            picks[role] = self._joined(
-                [n for own in (signs * (role == "lat"), *found) for n in own]
-            )
+            signs = self._where(lambda field: _SIGN.fullmatch(field.name)) if role == "lat" else []
+            picks[role] = self._joined([n for own in (signs, *found) for n in own])
         if raw[picks["lon"].columns[0]] == "rad":  # Degrees, as in ra_d, and not hours.
             picks["lon"] = replace(picks["lon"], field=replace(picks["lon"].field, unit=u.deg))
         return picks
@@ -261,9 +252,8 @@ class _ColumnFinder:
         if family is not None:
             patterns = FAMILIES[family]
             for role, ucd in zip(PROPER_MOTIONS, patterns.ucds, strict=True):
-                found = self._matching(getattr(patterns, role)) or [
-                    n for n, f in enumerate(self._fields) if ucd_words(f)[:2] == ["pos.pm", ucd]
-                ]
+                by_ucd = [n for n, words in enumerate(self._ucds) if words[:2] == ["pos.pm", ucd]]
+                found = self._matching(getattr(patterns, role)) or by_ucd
                 picks = picks | ({role: self._only(found[0])} if found else {})
         if "lon" in picks and picks["lon"].part and (both := self._matching("pm")):
             picks = self._halves(both[0], PROPER_MOTIONS) | picks
@@ -300,7 +290,7 @@ class _ColumnFinder:
                 picks[role] = self._named(name)
         if "lon" in picks and "lat" not in picks:
             family = FAMILIES[self._family_of(picks["lon"].columns[0]) or "ra"]
-            lats = [n for n, f in enumerate(self._fields) if names.match_angle(family.lat, f)]
+            lats = self._named_as_angle(family.lat)
             picks |= {"lat": self._only(lats[0])} if len(lats) == 1 else {}
         if "pm_lon" not in picks:
             picks.pop("radial_velocity", None)
@@ -319,34 +309,25 @@ class _ColumnFinder:
         for prefix in dict.fromkeys(prefixes):
             if (frame := frame_transform_graph.lookup_name(prefix)) is not None:
                 own = {role: f"{prefix}_{name}" for role, name in names.components(frame).items()}
-                own |= {
-                    role: short
-                    for role in VELOCITIES
-                    if (short := f"{prefix}_v{role[-1]}") in bare and own[role] not in bare
-                }
+                own |= {v: f"{prefix}_v{v[-1]}" for v in VELOCITIES if own[v] not in bare}
                 picks = {role: self._only(bare[name]) for role, name in own.items() if name in bare}
                 if set(AXES) <= picks.keys():
                     picks = {role: picks[role] for role in AXES + VELOCITIES if role in picks}
                 if set(AXES) <= picks.keys() or set(ANGLES) <= picks.keys():
                     yield Found(picks, frame(), converted=True)
 
-    def _sky_coord(self) -> Found | None:
-        index = next((n for n, f in enumerate(self._fields) if f.coord is not None), None)
-        if index is None:
-            return None
-        return _of_sky_coord(index, self._fields[index])
-
     def _other(self, role: str) -> Pick | None:
         pattern, ucds = OTHERS[role]
-        found = self._matching(pattern)
-        found = found or [n for n, f in enumerate(self._fields) if ucd_words(f)[0] in ucds]
+        found = self._matching(pattern) or self._where(lambda field: ucd_words(field)[0] in ucds)
         if role == "distance":
             if not found and self._frame in (None, GCRS):  # An ephemeris's name for the range.
-                found = [
-                    n for n in self._matching("delta") if self._fields[n].system in ASTROMETRIC
-                ]
-            found = [n for n in found if not _is_an_angle(self._fields[n])]
+                found = self._where(lambda f: is_named("delta", f) and f.system in ASTROMETRIC)
+            # One on the sky is from the centre of a search.
+            found = [n for n in found if unit_of(self._fields[n], u.deg) is None]
         return self._only(found[0]) if found else None
+
+    def _where(self, test: Callable[[Field], object]) -> list[int]:
+        return [n for n, field in enumerate(self._fields) if test(field)]
 
     def _matching(self, pattern: str) -> list[int]:
         return [n for n, key in enumerate(self._keys) if re.fullmatch(pattern, key)]
@@ -355,10 +336,8 @@ class _ColumnFinder:
         """Pick a column, unless another has the very same name."""
         field = self._fields[index]
         if any(other.name == field.name for other in self._fields[index + 1 :]):
-            raise InputError(
-                f"two columns are called {field.name}: give the number of one in "
-                + argument("columns")
-            )
+            advice = f"give the number of one in {argument('columns')}"
+            raise InputError(f"two columns are called {field.name}: {advice}")
         return Pick((index,), field=field)
 
     def _joined(self, indices: list[int]) -> Pick:
@@ -381,9 +360,7 @@ class _ColumnFinder:
         )
         if found := next((way for way in ways if any(way)), None):
             index = found.index(True)
-            return (
-                Pick((index,), field=self._fields[index]) if found is ways[2] else self._only(index)
-            )
+            return Pick((index,), self._fields[index]) if found is ways[2] else self._only(index)
         if name.endswith(".obstime"):
             (index,) = self._named(name.removesuffix(".obstime")).columns
             if self._fields[index].coord is not None:
@@ -399,14 +376,6 @@ class _ColumnFinder:
 def _listed(fields: list[Field]) -> str:
     shown = ", ".join(quoted(field.name) for field in fields[:12])
     return shown + (f" and {len(fields) - 12} more" if fields[12:] else "")
-
-
-def _is_an_angle(field: Field) -> bool:
-    """Return whether a "distance" is one on the sky, from the centre of a search."""
-    return (
-        find_unit(str(field.unit or heading(field.name).unit or field.default_unit), u.deg)
-        is not None
-    )
 
 
 def _of_sky_coord(index: int, field: Field) -> Found:
@@ -439,9 +408,8 @@ def _of_sky_coord(index: int, field: Field) -> Found:
         if not coord.obstime.isscalar:
             attributes.pop("obstime", None)
     if arrays := [name for name, value in attributes.items() if getattr(value, "shape", ())]:
-        raise InputError(
-            f"column {field.name} has its own {arrays[0]} for each row: use transform_to"
-        )
+        cause = f"has its own {arrays[0]} for each row"
+        raise InputError(f"column {field.name} {cause}: use transform_to")
     return Found(picks, type(frame)(**attributes))
 
 
@@ -456,4 +424,4 @@ def _half_of(which: int) -> Callable[[Cells], list[str]]:
         cut = signed[0] if signed else len(words) // 2
         return " ".join(words[cut:] if which else words[:cut])
 
-    return lambda cells: list(map(half, as_text(cells)))
+    return lambda cells: list(map(half, columns.as_text(cells)))

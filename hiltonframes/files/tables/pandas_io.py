@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hiltonframes.text.columns import Cells, Chunk, Field, row_numbers
+from hiltonframes.text.columns import Cells, Chunk, Field
 
 from .source import Source
 
@@ -30,7 +30,7 @@ def source_of(frame: Any) -> Source:
         values = frame.index.get_level_values(level)
         label = label or ("time" if values.dtype.kind == "M" else None)
         columns += [(label, values.to_series())] if label and label not in frame else []
-    chunk = Chunk([_cells(series) for _, series in columns], row_numbers(len(frame)))
+    chunk = Chunk.of_rows([_cells(series) for _, series in columns], len(frame))
     fields = [Field(str(label)) for label, _ in columns]
     return Source(fields, lambda: iter([chunk]), dict(frame.attrs), is_part=True)
 

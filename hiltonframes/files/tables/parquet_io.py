@@ -13,7 +13,7 @@ from astropy.table.meta import get_header_from_yaml, get_yaml_from_table
 from astropy.utils.masked import get_data_and_mask
 
 from hiltonframes.exceptions import InputError
-from hiltonframes.text.columns import Cells, Chunk, Field, as_text, is_arrow, row_numbers
+from hiltonframes.text.columns import Cells, Chunk, Field, as_text, is_arrow
 
 from .source import Source, as_column, field_of, fields_in_yaml
 
@@ -71,7 +71,7 @@ def read_parquet(file: IO[bytes]) -> Source:
         for batch in batches():
             columns = list(as_astropy(batch).columns.values()) if has_mixins else batch.columns
             start, row = row, row + batch.num_rows
-            yield Chunk(columns, row_numbers(batch.num_rows, start), row / max(total, 1))
+            yield Chunk.of_rows(columns, batch.num_rows, start, row / max(total, 1))
 
     if has_mixins:
         fields = [field_of(*item) for item in as_astropy(next(batches())).columns.items()]

@@ -53,9 +53,7 @@ class Positions:
         self.converted = _was_added(source, found)
         self.light = found.record.light if found.record else None
         #: Whether the frame of the columns is only assumed, or only its axes are stated.
-        self.origin_assumed = not (
-            request.frame or found.frame is not None or system in ASTROMETRIC
-        )
+        self.origin_assumed = found.frame is request.frame is None and system not in ASTROMETRIC
 
     def _one_epoch(self, stated: Time | None, found: Found, request: Request) -> Time | None:
         if request.epoch is not None and not self.moving_stars:
@@ -79,10 +77,8 @@ class Positions:
         if request.columns.get("time") or (matters and request.time is None):
             return
         if (pick := self.picks.pop("time", None)) and matters:
-            given = argument("obstime")
-            warn_caller(
-                f"{given} was taken for every row, and column {pick.field.name} was not read"
-            )
+            taken = f"{argument('obstime')} was taken for every row"
+            warn_caller(f"{taken}, and column {pick.field.name} was not read")
 
     def description(self, frame: FrameClass) -> str:
         """Say which columns and units were taken, once some rows have been read."""

@@ -10,12 +10,12 @@ from astropy.utils.masked import Masked
 
 from hiltonframes.exceptions import WORDING, InputError, argument, collected_notes, note, setting
 from hiltonframes.files.oem import table as oem
+from hiltonframes.frames.arguments import coordinate
 from hiltonframes.frames.facts import is_catalogue_frame
 from hiltonframes.frames.lending import set_attributes
-from hiltonframes.text.columns import Field, as_text, as_values, heading
+from hiltonframes.text.columns import Field, as_text, as_values, heading, unit_of
 from hiltonframes.text.numbers import numbers
 from hiltonframes.text.time_reader import Flags
-from hiltonframes.text.units import find_unit
 
 from .column_frame import described
 from .column_names import ANGLES
@@ -46,7 +46,8 @@ def read_coordinates(
 
     Columns are found as :doc:`/howto/convert` describes. A row that lacks its position or its time
     is masked. A missing motion is NaN, and so is the distance of a star with no parallax above
-    zero: `observe` takes such a star to stand still, or to be infinitely far.
+    zero. `observe` takes such a star to stand still, or to be infinitely far, but ``transform_to``
+    gives NaN for it. For directions alone, give ``columns={"parallax": None}``.
 
     Parameters
     ----------
@@ -110,21 +111,15 @@ def _coordinates(positions: Positions, request: Request) -> SkyCoord:
     positions.choose_time(request, matters=not is_star)
     data, time, usable = _all_rows(positions, with_distances=True)
     note(f"took {positions.description(type(frame))}, in {described(frame)}")
+    if "parallax" in positions.picks and (lacking := (np.isnan(data.distance) & usable).sum()):
+        advice = f"for directions alone, give {argument('columns', parallax='')}"
+        note(f"{lacking:,} of {len(usable):,} rows have NaN for a distance: {advice}")
     time = set_attributes(frame).get("obstime", request.time) if time is None else time
     data = from_barycentre(data, positions.astrometric, time)
     if not usable.all():
         parts = (Masked(getattr(data, name), ~usable) for name in data.components)
         data = type(data)(*parts, differentials=data.differentials, copy=False)
-    kinds = dict.fromkeys(("representation_type", "differential_type"), "cartesian")
-    frame = frame.replicate_without_data(**kinds) if "x" in positions.picks else frame
     return coordinate(frame, data, time)
-
-
-def coordinate(frame: BaseCoordinateFrame, data: BaseRepresentation, time: Time | None) -> SkyCoord:
-    """Return some data in a frame, with their time even if the frame has no ``obstime``."""
-    if time is None or "obstime" not in frame.frame_attributes:
-        return SkyCoord(frame.realize_frame(data), **({} if time is None else {"obstime": time}))
-    return SkyCoord(frame.realize_frame(data, obstime=time))
 
 
 def _all_rows(
@@ -184,9 +179,7 @@ def _errors_of(angle: Field, source: Source) -> u.Quantity | None:
     """Return the errors of an angle, if their unit is known."""
     wanted = [pattern.format(heading(angle.name).key) for pattern in _ERRORS]
     for index, field in enumerate(source.described):
-        name = heading(field.name)
-        unit = find_unit(str(field.unit or name.unit or field.default_unit), u.deg)
-        if name.key in wanted and unit is not None:
+        if heading(field.name).key in wanted and (unit := unit_of(field, u.deg)) is not None:
             parts = (as_values(chunk.columns[index]) for chunk in source.chunks())
             values = [numbers(part) if isinstance(part, list) else part for part in parts]
             return (np.concatenate(values) * unit).to(u.mas)

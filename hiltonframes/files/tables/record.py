@@ -32,12 +32,9 @@ def system_name(kind: str, centre: str, *, ecliptic: bool) -> str:
 KEY = "hf_frame"
 #: Where the light left a body, with no aberration, which a position in the GCRS has.
 ASTROMETRIC = [system_name("astrometric", "earth", ecliptic=each) for each in (False, True)]
-#: The attributes of `Geometric` for each such system.
+#: The centre and the axes of `Geometric` for each such system.
 GEOMETRIC = {
-    system_name("geometric", centre, ecliptic=axes != "ICRF"): {
-        "center_body": centre,
-        "ref_axes": axes,
-    }
+    system_name("geometric", centre, ecliptic=axes != "ICRF"): (centre, axes)
     for centre in NAIF_NUMBERS
     for axes in ("ICRF", "ECLIPJ2000")
 }
@@ -99,16 +96,15 @@ def stated_frame(field: Field, *, strict: bool) -> tuple[BaseCoordinateFrame | N
     """
     system, equinox, epoch = field.system, field.equinox, field.epoch
     if system in GEOMETRIC:
-        return Geometric(**GEOMETRIC[system]), None
+        centre, axes = GEOMETRIC[system]
+        return Geometric(center_body=centre, ref_axes=axes), None
     name = system.lower().removeprefix("eq_")
     kind = ac.frame_transform_graph.lookup_name(_FRAME_OF_SYSTEM.get(name, name))
     if kind is None and not (system and strict):
         return None, year_of(epoch, "J")
     if kind is None:
-        raise InputError(
-            f"column {field.name} is in the system {quoted(system)}: name its frame with "
-            + argument("from_frame")
-        )
+        advice = f"name its frame with {argument('from_frame')}"
+        raise InputError(f"column {field.name} is in the system {quoted(system)}: {advice}")
     letter = "B" if kind is ac.FK4 else "J"
     when = year_of(epoch, letter)
     attributes = {}

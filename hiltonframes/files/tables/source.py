@@ -13,15 +13,7 @@ from astropy.time import Time
 from numpy.typing import NDArray
 
 from hiltonframes.exceptions import InputError
-from hiltonframes.text.columns import (
-    Cells,
-    Chunk,
-    Field,
-    as_text,
-    data_and_mask,
-    is_arrow,
-    row_numbers,
-)
+from hiltonframes.text.columns import Cells, Chunk, Field, as_text, data_and_mask, is_arrow
 from hiltonframes.text.numbers import decimal_mark
 from hiltonframes.text.units import find_unit
 
@@ -37,13 +29,8 @@ _REAL = (
 )
 # As labels, 1.10 and 1.1 differ.
 _LABEL = re.compile(r"(?i)(?:.*[\W_])?(?:id|ident|identifier|name|designation|label|no|number)")
-#: Where a column's metadata keep what a `Field` says. Gaia's ECSV files use these names.
-META_KEYS = {
-    "ucd": "ucd",
-    "system": "CoosysSystem",
-    "equinox": "CoosysEquinox",
-    "epoch": "CoosysEpoch",
-}
+#: Where a column's metadata keep what a `Field` says. Gaia's ECSV files have CoosysEpoch.
+META_KEYS = {"ucd": "ucd"} | {n: f"Coosys{n.title()}" for n in ("system", "equinox", "epoch")}
 
 
 @dataclass(frozen=True)
@@ -77,7 +64,7 @@ class Source:
 def source_of(table: Table) -> Source:
     """Return one of astropy's tables as a source."""
     fields = [field_of(*item) for item in table.columns.items()]
-    chunk = Chunk(list(table.columns.values()), row_numbers(len(table)))
+    chunk = Chunk.of_rows(list(table.columns.values()), len(table))
     return Source(fields, lambda: iter([chunk]), dict(table.meta))
 
 
@@ -166,14 +153,10 @@ def fields_in_yaml(header: Mapping[str, Any]) -> list[Field]:
 
 def _kinds_of(fields: list[Field], chunks: Iterable[Chunk]) -> dict[int, str]:
     """Return "int", "point" or "comma" for each column of text that would lose nothing as such."""
-    possible = {
-        index: ["int"] if _LABEL.fullmatch(field.name) else ["int", "point", "comma"]
-        for index, field in enumerate(fields)
-    }
+    possible = [["int"] if _LABEL.fullmatch(f.name) else ["int", "point", "comma"] for f in fields]
     commas_shown = set()
     for chunk in chunks:
-        for index, kinds in possible.items():
-            cells = chunk.columns[index]
+        for index, (kinds, cells) in enumerate(zip(possible, chunk.columns, strict=True)):
             if "int" in kinds and _fits(cells, "int", padded=False) and _fits_64_bits(cells):
                 if max(map(len, cells), default=0) > _WHOLE_DIGITS:
                     kinds[:] = ["int"]
@@ -182,11 +165,8 @@ def _kinds_of(fields: list[Field], chunks: Iterable[Chunk]) -> dict[int, str]:
             kinds[:] = [kind for kind in kinds if kind != "int" and _fits(cells, kind, padded)]
             if kinds == ["comma"] and index not in commas_shown and decimal_mark(cells) == ",":
                 commas_shown.add(index)
-    return {
-        index: kinds[0]
-        for index, kinds in possible.items()
-        if kinds and (kinds[0] != "comma" or index in commas_shown)
-    }
+    found = {index: kinds[0] for index, kinds in enumerate(possible) if kinds}
+    return {n: kind for n, kind in found.items() if kind != "comma" or n in commas_shown}
 
 
 def _fits(cells: list[str], kind: str, padded: bool) -> bool:

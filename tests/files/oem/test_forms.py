@@ -162,7 +162,7 @@ def test_bad_kvn_is_refused_with_its_line(content, cause):
         ("<Z>1.5", "<Z><Z>1.5", "Z holds a value"),
         ("<X_DDOT>-8.000000000000000e-03</X_DDOT>", "<X>1</X>", "X is given twice"),
         ("<COMMENT>Before the st", "7000 0 0<COMMENT>Before the st", "stands outside any value"),
-        ("Ørsted", "&unknown;", "the XML is broken.*undefined entity"),
+        ("Ørsted", "&unknown;", "the XML is cut or garbled: undefined entity"),
     ],
 )
 def test_bad_xml_is_refused_with_its_line(xml, old, new, cause):
@@ -179,12 +179,12 @@ def test_xml_expands_no_entity_and_opens_nothing(xml, tmp_path):
         f'<!DOCTYPE oem [<!ENTITY b SYSTEM "{other.as_uri()}">]>',
         f'<!DOCTYPE oem SYSTEM "{other.as_uri()}">',
     ):
-        with pytest.raises(ValueError, match="line 2: a message may not have a DOCTYPE"):
+        with pytest.raises(ValueError, match="line 2: the XML may not have a DOCTYPE"):
             read(xml.replace("<oem", doctype + "<oem").replace("Ørsted", "&b;"))
 
 
 def test_a_message_cut_short_is_noticed(xml):
-    with pytest.raises(ValueError, match="cut short"):
+    with pytest.raises(ValueError, match="cut or garbled"):
         read(xml[: len(xml) // 2])
     with pytest.warns(UserWarning, match="stops within line 13"):
         read(text(STATE + ".1234", STOP_TIME="2024-07-02T00:00:00")[:-3])

@@ -2,7 +2,9 @@
 
 import gzip
 import json
+import warnings
 
+import astropy.units as u
 import numpy as np
 import pytest
 from astropy.coordinates import FK4, FK5, CartesianRepresentation, SkyCoord
@@ -687,3 +689,48 @@ def test_horizons_observer_table_gives_its_astrometric_place(convert):
     )
     convert(content, "--to TOD")
     assert "ra = R.A._(ICRF) (deg), dec = DEC_(ICRF) (deg), time = Date__(UT)" in convert.said
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("ra_h,ra_m,ra_s,dec_d,dec_m,dec_s\n12,30,10.5,-00,30,10\n", ""),
+        ("ra_h,ra_m,ra_s,dec_d,dec_m,dec_s\n12.0,30.0,10.5,-0.0,30.0,10.0\n", ""),
+        ("RAh,RAm,RAs,DE-,DEd,DEm,DEs\n12.0,30.0,10.5,-,0.0,30.0,10.0\n", ""),
+        ("ra_d,ra_m,ra_s,dec_d,dec_m,dec_s\n187,32,37.5,-0,30,10\n", ""),
+        ("ra;dec\n12:30:10,5;-00:30:10,0\n", "--decimal comma"),
+    ],
+)
+def test_angles_in_fields(convert, content, options):
+    expected = SkyCoord("12h30m10.5s", "-00d30m10s")
+    found = added(convert(content, f"--to icrs {options}"), "icrs")[:, 0]
+    np.testing.assert_allclose(found, [expected.ra.deg, expected.dec.deg], rtol=0, atol=1e-13)
+
+
+def test_the_decimal_mark_holds_for_angles_too(convert):
+    content = "ra;dec\n100,125;1,250\n"
+    assert added(convert(content, "--to icrs --decimal comma"), "icrs").T.tolist() == [
+        [100.125, 1.25]
+    ]
+    assert "100125 degrees is beyond" in convert.refusal(content, "--to icrs --decimal point")
+
+
+@pytest.mark.parametrize("suffix", ["ecsv", "fits", "vot", "parquet"])
+def test_a_column_that_passes_through_keeps_its_unit_as_typed(convert, suffix):
+    convert.save("ra,dec,rate,current,size,speed\nDEG,degrees,mHz,A,MB,KM/S\n50,2,1,2,3,4\n")
+    convert.files(f"in.csv out.{suffix} --to galactic")
+    with warnings.catch_warnings(action="ignore"):  # astropy does not know KM/S.
+        table = Table.read(f"out.{suffix}")
+    units = [table[name].unit for name in ("ra", "dec", "rate", "current", "size")]
+    assert units[:4] == [u.deg, u.deg, u.mHz, u.A]
+    assert str(units[4]) in ("MB", "Mbyte")
+
+
+def test_supergalactic_is_about_the_barycentre_as_galactic_is(convert):
+    content = "x (au),y (au),z (au)\n1,2,3\n"
+    for frame in ("galactic", "supergalactic"):
+        plain = convert(content, f"--from {frame} --to icrs")
+        assert convert(content, f"--from {frame} --center SSB --to icrs") == plain
+    assert "cannot have its origin" in convert.refusal(
+        content, "--from galactocentric --center SSB --to icrs"
+    )

@@ -11,9 +11,9 @@ from astropy.utils import iers
 
 import hiltonframes as hf
 
-from ..helpers import within
-from . import files
-from .files import DATES, assert_clean, read, refused, write
+from ...helpers import within
+from .. import files
+from ..files import DATES, assert_clean, read, refused, write
 
 
 def typed(header, layout):

@@ -8,8 +8,8 @@ from astropy.time import Time
 import hiltonframes as hf
 from hiltonframes.cli import main
 
-from ..helpers import within
-from .files import refused, write
+from ...helpers import within
+from ..files import refused, write
 
 # A leap second falls in the middle.
 SPAN = ["2016-12-26", "2017-01-06"]

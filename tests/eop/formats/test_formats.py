@@ -14,9 +14,9 @@ from astropy.utils import iers
 import hiltonframes as hf
 from hiltonframes.eop.formats.detect import read_file
 
-from ..helpers import within
-from . import files
-from .files import DATES, FORMATS, assert_clean, read, refused, write
+from ...helpers import within
+from .. import files
+from ..files import DATES, FORMATS, assert_clean, read, refused, write
 
 # The made-up files end in predictions that are long past.
 pytestmark = pytest.mark.filterwarnings("ignore:A past date is served from a prediction")

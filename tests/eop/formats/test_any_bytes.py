@@ -13,8 +13,8 @@ from astropy.table import Table
 import hiltonframes as hf
 from hiltonframes.eop import sources
 
-from . import files
-from .files import FORMATS, refused, write
+from .. import files
+from ..files import FORMATS, refused, write
 from .test_typed_tables import TABLES, typed
 
 TRIALS = 60

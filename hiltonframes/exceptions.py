@@ -88,6 +88,7 @@ def as_keyword(name: str, value: Any) -> str:
     """Word an argument as Python takes it: ``units={"ra": "deg"}``, or ``write(form=...)``."""
     function, _, name = name.rpartition(".")
     shown = "" if value is None else repr(value) if value is True else json.dumps(value)
+    shown = shown.replace(': ""', ": None")
     return f"{function}({name}={shown or '...'})" if function else f"{name}={shown}"
 
 

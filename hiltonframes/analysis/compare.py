@@ -5,11 +5,10 @@ from typing import Any
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import ICRS, CartesianRepresentation, SkyCoord, UnitSphericalRepresentation
-from astropy.table import QTable
+from astropy.table import QTable, Table
 
 from hiltonframes.frames.bias import VARIANTS, FrameBias
 from hiltonframes.frames.celestial import EME2000, J2000Dynamical, MeanPlace
-from hiltonframes.frames.facts import is_catalogue_frame
 from hiltonframes.frames.geometric import BIASED_AXES, Geometric
 from hiltonframes.functions.catalogues import filled
 from hiltonframes.functions.rotation import rotation
@@ -62,6 +61,8 @@ def compare_biases(
           4 rotating-vlbi 91.158 1.006
           5           llr  1.083 0.514
     """
+    if isinstance(coord, Table):
+        raise TypeError("coord is a SkyCoord: for a table, pass read_coordinates(table)")
     coord = SkyCoord(coord, copy=False)
     if equinox is None:
         given, to_icrs = _on_axes_of_2000(coord)
@@ -117,9 +118,8 @@ def compare_biases(
 
 def _in_icrs(coord: SkyCoord) -> Array:
     """Return the directions in the ICRS, those of stars with no known distance among them."""
-    if is_catalogue_frame(coord.frame):
-        coord = SkyCoord(coord.frame.realize_frame(filled(coord.data.without_differentials())))
-    return unit_vectors(coord.transform_to(ICRS()))
+    data = filled(coord.data.without_differentials())
+    return unit_vectors(SkyCoord(coord.frame.realize_frame(data)).transform_to(ICRS()))
 
 
 def _on_axes_of_2000(coord: SkyCoord) -> tuple[Array, bool]:

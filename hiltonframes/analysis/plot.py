@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 _ARROW_LENGTH = 0.36
 # The colours span this ratio, so that a map of 2 mas still shows its pattern beside one of 94.
 _COLOUR_RANGE = 300
+# More would hide the map.
+_MOST_MARKS = 2000
 _PROJECTIONS = ("hammer", "mollweide", "aitoff")
 
 
@@ -52,6 +54,7 @@ def plot_biases(
         "aitoff".
     position : `~astropy.coordinates.SkyCoord`, optional
         One source or a catalogue to mark. Its shift, or the median of many, is beside each map.
+        Of more than 2000 sources, every second or third and so on is drawn.
 
     Returns
     -------
@@ -193,17 +196,17 @@ def _draw_grid(ax: Any) -> None:
 
 def _mark(ax: Any, table: QTable, name: str) -> None:
     rows = table[(table["name"] == name) & np.isfinite(table["offset"])]
-    lon = (np.pi - rows["ra"].to_value(u.rad)) % (2 * np.pi) - np.pi
+    shown = rows[:: len(rows) // (_MOST_MARKS + 1) + 1]
+    lon = (np.pi - shown["ra"].to_value(u.rad)) % (2 * np.pi) - np.pi
     style = {"marker": "*", "color": "white", "markeredgecolor": "black", "markersize": 14}
     if len(rows) >= 20:  # Dots, which are smaller the more they are, so that the map still shows.
-        size = np.clip(100 / np.sqrt(len(rows)), 0.3, 4)
+        size = np.clip(50 / np.sqrt(len(lon)), 1, 4)
         style = {"marker": "o", "color": "crimson", "markeredgewidth": 0, "markersize": size}
-    (stars,) = ax.plot(lon, rows["dec"].to_value(u.rad), linestyle="none", clip_on=False, **style)
-    stars.set_rasterized(len(rows) > 1000)
+    (stars,) = ax.plot(lon, shown["dec"].to_value(u.rad), linestyle="none", clip_on=False, **style)
     if len(rows):
         shift = "median\n" * (len(rows) > 1) + _in_mas(np.median(rows["offset"].value))
         ax.legend(
-            [stars], [shift], loc="upper left", frameon=False, bbox_to_anchor=(0.84, 0.09),
+            [stars], [shift], loc="lower left", frameon=False, bbox_to_anchor=(0.85, 0),
             borderpad=0, borderaxespad=0, handletextpad=0, fontsize=9, markerscale=0.8,
         )  # fmt: skip
 

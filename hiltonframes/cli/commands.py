@@ -29,7 +29,7 @@ from hiltonframes.text import typed
 from . import convert, route
 from .output import add_column, as_flag, check_plot, save_plot
 
-_FILE = re.compile(r"^-$|/|\.[a-z]{2}", re.IGNORECASE)
+_FILE = re.compile(r"^-$|/|\.(?!deg|rad)[a-z]{2}", re.IGNORECASE)
 
 
 def compare(options: Namespace) -> QTable | None:
@@ -44,6 +44,8 @@ def compare(options: Namespace) -> QTable | None:
     of_file = convert.reading_arguments(options, options.columns)
     is_file = len(words) == 1 and (Path(words[0]).exists() or bool(_FILE.search(words[0])))
     if is_file:
+        # The variants differ by a turn, so only directions count.
+        of_file["columns"] = {"distance": None, "parallax": None} | of_file["columns"]
         coord = read_coordinates(words[0], frame=frame, **of_file)
     elif given := next((name for name, value in of_file.items() if value), None):
         raise ValueError(f"{as_flag(given)} is for a file")

@@ -110,9 +110,10 @@ class _ProgressBar:
 
 def _pairs(texts: list[str]) -> dict[str, str]:
     """Read role=value,role=value. A value may hold commas. One with no role comes under ""."""
-    pairs = {}
+    pairs: dict[str, str] = {}
     for text in texts:
         for pair in re.split(r",(?=\s*\w+\s*=)", text):
             role, equals, value = pair.partition("=")
+            pairs.pop(role.strip(), None)  # The last wins, also over another name of its role.
             pairs[role.strip() if equals else ""] = (value if equals else pair).strip()
     return pairs

@@ -65,8 +65,8 @@ def _read(options: argparse.Namespace, *, known: bool) -> Listing:
     frame, centre = (options.source, options.center) if known else (None, None)
     given |= {"scale": options.scale, "center": centre, "epoch": options.epoch if known else None}
     request = Request(frame, **given)
-    # The options for tables may be meant for the other file. Of an unknown message only the
-    # numbers count, whatever its keys say.
+    # If this file is a message, the options for tables are for the other file. UNKNOWN's frame is
+    # still to be found, so any will do in place of its REF_FRAME.
     of_both = {name: getattr(options, name) for name in ("scale", "center", "encoding")}
     request.for_message = Request(options.source if known else "GCRF", **of_both)
     listing = read_listing(options.known if known else options.unknown, request)

@@ -34,9 +34,11 @@ def as_frame(frame: Any, beside: BaseCoordinateFrame | None = None) -> BaseCoord
     return found
 
 
-def coordinate(frame: BaseCoordinateFrame, data: BaseRepresentation, time: Time | None) -> SkyCoord:
+def coordinate(
+    frame: BaseCoordinateFrame, data: BaseRepresentation, time: Time | None, *, as_xyz: bool = False
+) -> SkyCoord:
     """Return some data in a frame, with their time even if the frame has no ``obstime``."""
-    names = ("representation_type", "differential_type") if "x" in data.components else ()
+    names = ("representation_type", "differential_type") if as_xyz else ()
     keys: dict[str, Any] = dict.fromkeys(names, "cartesian")
     if time is not None and "obstime" in frame.frame_attributes:
         return SkyCoord(frame.realize_frame(data, obstime=time), **keys)

@@ -107,6 +107,11 @@ def is_catalogue_frame(frame: FrameOrClass) -> bool:
     return "obstime" not in frame.frame_attributes or frame.name.startswith("fk4")
 
 
+def needs_distance(frame: FrameOrClass) -> bool:
+    """Return whether astropy refuses a bare direction on the way to a frame, or from it."""
+    return frame.name == "galactocentric" or "lsr" in frame.name
+
+
 def centre_of(frame: FrameOrClass) -> str:
     """Return the ``center_body`` at a frame's origin. That of a site is the Earth."""
     if is_geometric(frame):

@@ -88,7 +88,7 @@ class _End:
     """One of the two frames, while its attributes are gathered."""
 
     kind: FrameClass
-    #: What its name or its file says. No shared option replaces these.
+    #: What its name, its file or a ``from_`` option says. No shared option replaces these.
     fixed: dict[str, Any]
     name: str
     axes_of: str | None = None
@@ -169,7 +169,8 @@ def note_ephemeris(start: str, end: str) -> None:
 
 def _read(name: str, value: Any, scale: str | None) -> Any:
     if name.endswith(("obstime", "axes_epoch")):
-        return typed.time(value, scale) if isinstance(value, str) else typed.as_time(value)
+        is_typed = isinstance(value, str | int | float)
+        return typed.time(str(value), scale) if is_typed else typed.as_time(value)
     if name == "location" and isinstance(value, str):
         return typed.site(value, argument(name))
     return typed.as_epoch(value, of_equinox=True) if name == "equinox" else value

@@ -145,6 +145,8 @@ def as_text(cells: Cells) -> list[str]:
         mask = mask | np.isnan(data)
     if data.dtype.kind in "iub" or data.dtype == float:
         texts = list(map(repr, data.tolist()))
+    elif data.dtype.kind == "m":  # NumPy would cut these short.
+        texts = list(map(str, data))
     elif data.dtype.kind in "OS":
         texts = list(map(_cell_as_text, data.tolist()))
     else:
@@ -188,7 +190,9 @@ def data_and_mask(cells: Cells) -> tuple[NDArray[Any], NDArray[np.bool_]]:
 def _cell_as_text(cell: Any) -> str:
     if isinstance(cell, bytes):
         return cell.decode("utf-8", "backslashreplace")
-    if isinstance(cell, np.ndarray):
+    if isinstance(cell, Time):
+        return " ".join(_times_as_text(cell.ravel()))
+    if isinstance(cell, np.ndarray) and cell.ndim:
         return json.dumps(cell.tolist(), default=str)
     return "" if cell is None else str(cell)
 

@@ -17,7 +17,6 @@ _MONTHS = (
     "january", "february", "march", "april", "may", "june", "july", "august", "september",
     "october", "november", "december",
 )  # fmt: skip
-_MJD_OF_1970 = 40587
 
 # The patterns read a layout, in which every digit is 0.
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+|a\.d\.\s+)?"
@@ -57,11 +56,6 @@ class Dates:
     minutes: NDArray[np.datetime64]
     seconds: NDArray[np.float64]
 
-    @property
-    def mjd(self) -> NDArray[np.float64]:
-        """The Modified Julian Dates, counting 86,400 seconds in every day."""
-        return _MJD_OF_1970 + (self.minutes.astype(np.int64) + self.seconds / 60) / 1440
-
     def fields(self) -> dict[str, NDArray[np.float64] | NDArray[np.int64]]:
         """Return the year, month, day, hour, minute and second."""
         months, days = (self.minutes.astype(f"datetime64[{step}]") for step in "MD")
@@ -85,6 +79,12 @@ def match_date(layout: str) -> re.Match[str] | None:
 def is_date(text: str) -> bool:
     """Return whether some text is spelled as a date, with or without a time of day."""
     return len(text) < 100 and match_date(plain(text).translate(TO_ZEROS)) is not None
+
+
+def has_open_order(text: str) -> bool:
+    """Return whether a date is spelled as 01/02/2024, which countries read in two ways."""
+    match = match_date(plain(text[:100]).translate(TO_ZEROS))
+    return bool(match and {"first", "year"} <= match.re.groupindex.keys() and match["gap"] != ".")
 
 
 def full_year(year: Any) -> Any:

@@ -140,8 +140,8 @@ def _as_header(text: str, rows: list[str], line: int, find_columns: ColumnFinder
 def _ways_to_split(text: str, rows: list[str], line: int) -> Iterator[tuple[str, tuple[str, ...]]]:
     """Yield what may part the rows' cells, each with the names that the header would then have."""
     separator = separator_of([text, *rows])
-    # A first column may be called "#", but NumPy writes its header as a comment.
-    versions = (re.sub(rf"{_COMMENT_MARK.pattern}(?!\s*[|;,])", "", text), text)
+    # A first column may be called "#" or "!flag", but NumPy writes its header as a comment.
+    versions = (re.sub(rf"(?!!\w){_COMMENT_MARK.pattern}(?!\s*[|;,])", "", text), text)
     if separator != SPACES:
         yield from ((separator, tuple(split(version, separator, line))) for version in versions)
         return
@@ -183,6 +183,8 @@ def _with_units(header: Header, lines: Sequence[str]) -> Header:
     if is_short:
         first_row = next((lines[n] for n in following if not _is_comment(lines[n])), "")
         cells = _under_names(header, text, header.cells_of(first_row), index + 1)
+        if not any(find_unit(cells[n]) for n in header.used):  # A remark, such as "# M dwarfs".
+            return header
     cells += [""] * (len(header.fields) - len(cells))
     fields = [
         replace(field, unit=cell.strip("[]()") if cell.strip("-[]() ") else "")
@@ -203,7 +205,10 @@ def _under_names(header: Header, units: str, first_row: list[str], line: int) ->
     places = list(map(spans.index, nearest))
     pairs = zip(places, words, strict=True)
     under = all(spans[n][0] < word.end() and word.start() < spans[n][1] for n, word in pairs)
-    if not (under and "  " in units and len(set(places)) == len(places)):
+    is_aligned = under and "  " in units and len(set(places)) == len(places)
+    if not is_aligned and RULE.fullmatch(words[0][0]):  # A dash stands for the first column.
+        places = list(range(len(words)))
+    elif not is_aligned:
         # Names, times and words have no unit. Columns that are not read may lack theirs too.
         numbers = [
             n
@@ -215,7 +220,7 @@ def _under_names(header: Header, units: str, first_row: list[str], line: int) ->
         are_measures = all(find_unit(word[0]) not in (None, u.day) for word in words[: len(used)])
         if len(in_order) == len(words) and in_order[: len(used)] == used and are_measures:
             places = in_order
-    if len(set(places)) < len(places):
+    if len(set(places)) < len(places) and all(find_unit(word[0]) for word in words):
         raise InputError("the units do not line up with the names: write them as in x(mas)", line)
     by_place = dict(zip(places, (word[0] for word in words), strict=True))
     return [by_place.get(n, "") for n in range(len(header.fields))]

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import repeat
 
 from hiltonframes.exceptions import InputError
@@ -20,9 +20,13 @@ class RowSplitter:
     Each kind of table says in a subclass what a row that lacks cells means.
     """
 
+    #: Whether a cell in quotes may run on to the next line.
+    cells_span_lines = True
+
     def __init__(self, blocks: Iterable[str], header: Header) -> None:
         self.header, self._blocks = header, iter(blocks)
         self._width, self._separator = len(header.fields), header.separator
+        self._names = [field.name for field in header.fields]
         #: A subclass sets these to read no further, and to see each line from then on.
         self.ended = self.is_past_table = False
 
@@ -43,10 +47,9 @@ class RowSplitter:
             lines, line = lines[skipped:], line + skipped
             columns, places = self._split_plain(lines, line) or self._split_each(lines, line)
             line += len(lines)
-            chunk = Chunk(*self._without_filler(columns, places))
-            if chunk.lines:
+            if places:
                 any_yet = True
-                yield chunk
+                yield Chunk(columns, places)
         if not any_yet:
             yield Chunk([[] for _ in range(self._width)], [])
 
@@ -62,13 +65,17 @@ class RowSplitter:
         text = separator.join(lines)
         if separator in (SPACES, GAPS) or '"' in text or "#" in text or self.is_past_table:
             return None
-        has_header = any(own in lines for own in self.header.own_lines)
-        if has_header or set(map(str.count, lines, repeat(separator))) != {self._width - 1}:
+        if any(own in lines for own in self.header.own_lines) or any(map(RULE.fullmatch, lines)):
+            return None
+        if set(map(str.count, lines, repeat(separator))) != {self._width - 1}:
             return None
         cells = text.split(separator)
         if f" {separator}" in text or f"{separator} " in text or " " in (text[0], text[-1]):
             cells = list(map(str.strip, cells))
-        return [cells[n :: self._width] for n in range(self._width)], range(line, line + len(lines))
+        columns = [cells[n :: self._width] for n in range(self._width)]
+        key = self.header.used[0] if self.header.used else 0
+        repeats_names = self._names[key] in columns[key]
+        return None if repeats_names else (columns, range(line, line + len(lines)))
 
     def _split_each(self, lines: list[str], line: int) -> tuple[list[list[str]], list[int]]:
         rows, places, index = [], [], 0
@@ -77,13 +84,15 @@ class RowSplitter:
             if self.is_skipped(text, place):
                 index += 1
                 continue
-            if '"' in text and self._separator not in (SPACES, GAPS):
+            if '"' in text and self.cells_span_lines and self._separator not in (SPACES, GAPS):
                 cells, taken = self._split_quoted(lines, index, place)
             else:
                 cells, taken = self.header.cells_of(text, place), 1
             index += taken
-            rows.append(cells if len(cells) == self._width else self.fitted(cells, place))
-            places.append(place)
+            cells = cells if len(cells) == self._width else self.fitted(cells, place)
+            if cells != self._names:
+                rows.append(cells)
+                places.append(place)
         columns = [list(column) for column in zip(*rows, strict=True)]
         return columns or [[] for _ in range(self._width)], places
 
@@ -119,24 +128,3 @@ class RowSplitter:
             cause = "a comma also marks decimals, or " if self._separator == "," else ""
             raise InputError(f"{count}: {cause}a cell with the separator needs quotes", line)
         return (cells + [""] * self._width)[: self._width]
-
-    def _without_filler(
-        self, columns: list[list[str]], places: Sequence[int]
-    ) -> tuple[list[list[str]], Sequence[int]]:
-        """Drop blank rows, rules, and repeats of the header, as in files that were joined."""
-        key = self.header.used[0] if self.header.used else 0
-        names = [field.name for field in self.header.fields]
-        column, joined = columns[key], "".join(columns[key])
-        lone = "" in column or "-" in column
-        if not lone and not any(mark in joined for mark in (names[key], "--", "==")):
-            return columns, places
-        filler = set()
-        for index, cell in enumerate(column):
-            if cell == names[key] or RULE.fullmatch(cell):
-                row = [cells[index] for cells in columns]
-                if row == names or RULE.fullmatch("".join(row)):
-                    filler.add(index)
-        if not filler:
-            return columns, places
-        kept = [index for index in range(len(column)) if index not in filler]
-        return [[cells[i] for i in kept] for cells in columns], [places[i] for i in kept]

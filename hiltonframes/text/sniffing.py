@@ -14,7 +14,7 @@ CCSDS_KIND = re.compile(
 _SIGNATURES = {
     "parquet": r"PAR1",
     "fits": r"SIMPLE  =",
-    "hdf5": r"HDF\n",
+    "hdf5": r"\x89HDF\n",
     "spice": "DAF/",
     "ascii.ecsv": r"\s*# %ECSV",
     "votable": r"(?is)\s*(?=<|::).*?<(?:\w+:)?VOTABLE",
@@ -28,14 +28,15 @@ _HEAD_BYTES = 65_536
 
 
 def head_of(file: IO[bytes]) -> str:
-    """Return the ASCII in a file's first bytes, to tell its format by, and go back to its start.
+    """Return a file's first bytes as text, to tell its format by, and go back to its start.
 
-    That is what is left of any encoding without its mark and its zero bytes.
+    Without its mark and its zero bytes, any encoding shows its ASCII characters.
     """
     with contextlib.closing(unpacked(file)) as blocks:
         start = next(blocks, b"")[:_HEAD_BYTES]
     file.seek(0)
-    return re.sub(r"\r\n?", "\n", start.replace(b"\0", b"").decode("ascii", "ignore"))
+    text = start.replace(b"\0", b"").decode("latin-1").lstrip("\xef\xbb\xbf\xfe\xff")
+    return re.sub(r"\r\n?", "\n", text)
 
 
 def format_of(head: str) -> str | None:

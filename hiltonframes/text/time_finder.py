@@ -59,7 +59,7 @@ def choose_time_columns(
     _warn_if_cut_short(reader, found, chunk, taken)
     part = fields[reader.columns.parts[0]] if reader.columns.parts else Field("")
     may_be_duration = is_named(names.LONE_FIELDS, part) and not is_week(fields[reader.indices[0]])
-    if may_be_duration and reader.options.are_offered:
+    if may_be_duration and reader.options.of_positions:
         day = reader.label.removesuffix(f"+{part.name}")
         advice = f"If it is a duration, {reader.options.to_choose(day)}"
         warn_caller(f"column {part.name} was taken as the time of day. {advice}")
@@ -78,7 +78,7 @@ def _with_count_of_days(
     if re.match(r"\s*\d\d?:\d\d", shown):
         return reader.of(TimeColumns((columns[0],), (first,), reader.columns.words))
     # A column "t" may count from the MJD. In a table of the pole, it only numbers the rows.
-    if ":" in shown or (reader.options.are_offered and not is_named(DATE, fields[first])):
+    if ":" in shown or (reader.options.of_positions and not is_named(DATE, fields[first])):
         return None
     return reader.of(names.time_columns(columns, fields, has_year=False))
 
@@ -157,7 +157,7 @@ def _unread(reader: TimeReader, chunk: Chunk, taken: Collection[int], index: int
     """Return the first cells of a column, or none if it is read or cannot be a part of a day."""
     field = reader.fields[index]
     is_read = index in (*taken, *reader.indices)
-    if is_read or field.coord is not None or is_named(names.CALENDAR, field):
+    if is_read or field.coord is not None or is_named(f"{names.CALENDAR}|m?jd", field):
         return []
     return as_text(chunk.columns[index][:SAMPLE])
 
@@ -218,7 +218,7 @@ def _refuse_unread_zone(reader: TimeReader, chunk: Chunk) -> None:
         said = " ".join(first_text(chunk.columns[index]) for index in reader.indices)
         zone = first_text(cells)
         is_zone = not is_named("zone", field) or re.match("[-+]", zone)
-        stated = _SHOWS_ZONE.search(said) or clock_in_names(fields)
+        stated = _SHOWS_ZONE.search(said) or clock_in_names(fields).keys() - {"unknown"}
         if is_zone and not stated and not re.fullmatch(r"(?i)(?:z|utc?|gmt)?[-+0:.]*", zone):
             advice = _advice(reader, field.name)
             if not re.match(r"[-+]\d", zone):

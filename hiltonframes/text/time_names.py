@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import astropy.units as u
 
-from hiltonframes.exceptions import InputError, quoted
+from hiltonframes.exceptions import InputError
 
 from . import times
 from .columns import Field, heading, is_named, squeezed, ucd_words
@@ -48,7 +48,7 @@ _ELAPSED = "d?t|tsince|elapsed(?:time)?|timesince.*"
 #: A column of zones. It may be the observer's rather than the times', so it is never assumed.
 ZONE = "tz|timezone|zone|utcoffset"
 #: With no hours before them, these are likely the time of day, but may be a duration.
-LONE_FIELDS = "sec(?:ond)?s?|ss|minutes?"
+LONE_FIELDS = "sec(?:ond)?s?|ss|minute"
 CALENDAR = "|".join([_YEAR, _MONTH, _DAY, _DAY_OF_YEAR])
 _SCALES = times.SCALE_ALIASES | {"utcg": "utc"} | {name: name for name in times.SCALES}
 _BESIDE_COUNT = re.compile(rf"(gpst|gmt)|({SCALES})?(?:so[dw]|tow|sec.*?)({SCALES})?")
@@ -56,7 +56,7 @@ _ZONE = re.compile(r"(?:utc?|gmt|^) ?([-+]\d\d?(?::?\d\d)?)$")
 # Words that describe how a time is written, and say nothing of its clock.
 _FORMATS = re.compile(
     r"[ymdhsft]+|iso\w*|m?jd|jyear|unix|spreadsheet|days?|years?|julian|modified|decimal|dates?"
-    r"|time|hours?|calendar|gregorian|format|mon|mn|sc|hr|in"
+    r"|time|hours?|calendar|gregorian|format|mon|mn|sc|hr|in|at|noon|midnight"
 )
 
 
@@ -174,11 +174,8 @@ def units_of_parts(fields: Sequence[Field], *, of_week: bool) -> list[u.UnitBase
     return units
 
 
-def clock_in_names(fields: Sequence[Field], advice: str | None = None) -> dict[str, str]:
-    """Return the "scale" and the "zone" that the columns of a time state.
-
-    If there is `advice` on what to do, a remark that is not understood is an error.
-    """
+def clock_in_names(fields: Sequence[Field]) -> dict[str, str]:
+    """Return the "scale" and the "zone" that a time's columns state, and any "unknown" remark."""
     clock = {}
     for field in fields:
         name = heading(field.name)
@@ -191,11 +188,10 @@ def clock_in_names(fields: Sequence[Field], advice: str | None = None) -> dict[s
         stated = [match["scale"], match["first_scale"]] if match else []
         if counted := _BESIDE_COUNT.fullmatch(name.key):
             stated += counted.groups()
-        words = re.findall(r"ut1|[a-z]+", remark)
+        words = re.findall(r"ut1|(?<=\d)h|[a-z]+", remark)  # As in 0hUTC.
         for word in [*stated, *words, *re.findall(r"\w+", str(field.unit).lower())]:
             if word in _SCALES and clock.setdefault("scale", _SCALES[word]) != _SCALES[word]:
                 raise InputError("its headings name two time scales")
-        if advice and any(not (word in _SCALES or _FORMATS.fullmatch(word)) for word in words):
-            cause = f"{quoted(said)} in its heading is not a time scale that is known"
-            raise InputError(f"{cause}: {advice}")
+        if any(not (word in _SCALES or _FORMATS.fullmatch(word)) for word in words):
+            clock["unknown"] = said
     return clock

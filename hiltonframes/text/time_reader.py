@@ -16,7 +16,7 @@ from hiltonframes.exceptions import InputError, argument, quoted, warn_caller
 
 from . import time_names as names
 from .columns import SAMPLE, Chunk, Field, as_fields, as_text, as_values, first_text, heading
-from .dates import date_order, full_year
+from .dates import date_order, full_year, has_open_order
 from .numbers import is_blank, number, numbers
 from .time_names import TimeColumns
 from .times import JD_OF_1970, ORDER_ADVICE, from_datetimes, from_numbers, times
@@ -34,6 +34,7 @@ _ZERO_POINTS = (2400000.5, 2451545.0)
 _MIDNIGHT = re.compile(r"[T ]00:00(?::00(?:\.0*)?)?$")
 _ZONED = re.compile(r":.*(?:Z|[-+]\d\d:?\d\d)$")
 _FIELD_OF_DATE = re.compile(r"\s*(?:\d{1,4}(?:\.0+)?|[A-Za-z]{3,9})\s*")
+_LIKE_A_ZONE = re.compile(r"(?i)\b(?:[a-z]{1,4}t|local)\b")
 _COMPACT = "hhmmss"
 # A spreadsheet may part the thousands of an MJD, as in 58,849.
 _GROUPED_MJD = re.compile(r"\d\d[.,]\d{3}")
@@ -51,12 +52,12 @@ class TimeOptions:
     unit: str = ""
     #: Whether the rows may be just a part of the table, whose other parts must be read alike.
     is_part: bool = False
-    #: Whether the user can give these at all. Otherwise only the file can be mended.
-    are_offered: bool = True
+    #: False for a table of Earth orientation. That comes with no options, so advice is to mend it.
+    of_positions: bool = True
 
     def advice(self, by_argument: str, in_file: str) -> str:
         """Return the advice that this user can follow."""
-        return f"give {by_argument}" if self.are_offered else in_file
+        return f"give {by_argument}" if self.of_positions else in_file
 
     def to_choose(self, columns: str) -> str:
         """Return how to say which columns hold the time."""
@@ -121,6 +122,8 @@ class TimeReader:
         """Return the times of a chunk."""
         count, cells = len(chunk.lines), chunk.columns[self.columns.day[0]]
         if isinstance(cells, Time) and not self.columns.parts:  # It knows its own scale.
+            if self.options.scale not in (None, own := cells.scale):
+                warn_caller(f"column {self.label} is in {own}: {argument('scale')} was not used")
             return read_times(cells, {}, count)
         how = self._how()
         days = self._days(chunk, how)
@@ -132,6 +135,8 @@ class TimeReader:
         if clock or words or "zone" in how:
             days = _spelled(as_text(days), clock, words, how.get("zone", ""))
         advice = self.options.advice(f"{argument('date_order', 'dmy')}, mdy or ymd", ORDER_ADVICE)
+        if self.options.is_part and "order" not in how and has_open_order(first_text(days)):
+            raise InputError(f"such dates may have the day or the month first: {advice}")
         time, blank = read_times(days, how, count, advice)
         self.reading |= {"order": how["order"]} if "order" in how else {}
         if not counted:
@@ -185,7 +190,7 @@ class TimeReader:
             return year
         column = self.fields[self.columns.day[0]].name
         # A star may have been seen in the year 33, but no table of the pole is so old.
-        if self.options.are_offered and column.lower() != "yy" and not self._days_checked:
+        if self.options.of_positions and column.lower() != "yy" and not self._days_checked:
             self._days_checked = True
             warn_caller(f"column {column} was taken as 1957 to 2056. Write the year 33 as 0033")
         return str(full_year(int(year)))
@@ -245,9 +250,13 @@ class TimeReader:
         options, main = self.options, self.fields[self.columns.day[0]]
         is_known = options.scale is not None or "scale" in self.reading
         named = [self.fields[index] for index in self.columns.day + self.columns.parts]
-        by_scale = f", or give {argument('scale')}" * options.are_offered
-        advice = None if is_known else f"write a zone as (UTC-05:00){by_scale}"
-        clock = names.clock_in_names(named, advice)
+        clock = names.clock_in_names(named)
+        if (remark := clock.pop("unknown", None)) and not is_known:
+            cause = f"{quoted(remark)} in its heading is not a time scale that is known"
+            advice = f", or give {argument('scale')}" * options.of_positions
+            if options.of_positions or _LIKE_A_ZONE.search(remark):
+                raise InputError(f"{cause}: write a zone as (UTC-05:00){advice}")
+            warn_caller(f"column {main.name}: {cause}, and was passed over")
         scale = clock.pop("scale", None)
         if scale and options.scale not in (None, scale):
             raise InputError(f"it is in {scale.upper()}, but the scale given is {options.scale}")

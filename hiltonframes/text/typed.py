@@ -143,7 +143,7 @@ def as_epoch(value: Any, *, of_equinox: bool = False) -> Time:
     """Read a time, or a Julian year such as 2016.0. Before 1984, an equinox is Besselian."""
     if isinstance(value, Time):
         return value
-    text = str(value).strip()
+    text = str(value).strip().removesuffix(" yr")
     if re.fullmatch(r"\d{4}(\.\d*)?", text):
         text = ("B" if of_equinox and float(text) < 1984 else "J") + text
     return time(text, None)

@@ -173,3 +173,12 @@ def test_a_catalogue_is_marked_on_each_map():
     within(erfa.anpm(dots.get_xdata() + catalogue.ra.rad), 1e-5, "rad")
     median = hf.compare_biases(catalogue, summary=True)["median"][2]
     assert figure.axes[0].get_legend().get_texts()[0].get_text() == f"median\n{median:.1f}"
+
+
+def test_apparent_places_with_no_distance_are_compared_too():
+    table = Table({"ra": [100, 200, 30], "dec": [10] * 3, "parallax": [1, np.nan, -1]})
+    apparent = hf.read_coordinates(hf.transform_table(table, "TOD", obstime=TIME))
+    found, expected = (
+        hf.compare_biases(each, summary=True) for each in (apparent, hf.read_coordinates(table))
+    )
+    within((found["rms"] - expected["rms"]).to_value(u.uas), 1e-4)

@@ -8,7 +8,7 @@ import astropy.units as u
 import numpy as np
 
 from hiltonframes.eop.timescales import any_year
-from hiltonframes.exceptions import InputError, quoted
+from hiltonframes.exceptions import EOPWarning, InputError, quoted, warn_caller
 from hiltonframes.models.constants import DAY
 from hiltonframes.numerics.dual import Array
 from hiltonframes.text.columns import Chunk, is_named
@@ -21,6 +21,7 @@ from .columns import TT_MINUS_TAI, tai_to_utc, typical_size
 from .headings import Heading
 
 _JD_OF_MJD_ZERO = 2_400_000.5
+_SCALE = re.compile(r"(?<![a-z])(tai|tt|tdb|gps|tcg|tcb|ut1)t?(?![a-z])")
 
 
 @contextlib.contextmanager
@@ -47,8 +48,8 @@ def mjds_of(
     """Return the MJDs of UTC, checked against the calendar if the table has both."""
     fields, taken = [h.field for h in headings], [n for n, h in enumerate(headings) if h.name]
     pole = next(chunk.columns[n] for n in taken if headings[n].quantity == "x")
-    scale = re.match(r"tai|tt|tdb|tcg|tcb|gps|ut1", meta.get("scale", "").lower())
-    options = TimeOptions(lambda *_: decimal_mark(pole), scale and scale[0], are_offered=False)
+    scale = _SCALE.search(meta.get("scale", "").lower())
+    options = TimeOptions(lambda *_: decimal_mark(pole), scale and scale[1], of_positions=False)
 
     def reader_of(columns: list[int]) -> TimeReader:
         return TimeReader.of_columns(fields, columns, chunk, options)
@@ -60,12 +61,33 @@ def mjds_of(
         if counts and calendar and is_named(f"{DATE}|{CALENDAR}", fields[calendar[0]]):
             _check_days(reader_of(counts[:1]), reader_of(calendar), chunk)
         with garbled(reader.label, chunk, line):
-            reader, (time, blank) = choose_time_columns(reader, chunk, taken)
+            reader, (time, blank) = _choose(reader, chunk, taken)
         if time.scale == "ut1":
             raise InputError("the dates are in UT1: give them in UTC, TAI, TT or GPS time", line)
         mjd = _as_mjd(reader, (time.tt if time.scale in ("tcg", "tcb") else time, blank))
     ahead_of_tai = 0.0 if time.scale == "tai" else TT_MINUS_TAI  # TDB stays within 2 ms of TT.
     return mjd if time.scale == "utc" else tai_to_utc(mjd - ahead_of_tai / DAY)
+
+
+def _choose(reader: TimeReader, chunk: Chunk, taken: list[int]) -> tuple[TimeReader, Times]:
+    """Choose as for any table. No option names the columns here, so one that is no time is left.
+
+    Beside an MJD, "tai" may be TAI − UTC. Beside a year and its day, "t" may number the rows.
+    """
+    try:
+        return choose_time_columns(reader, chunk, taken)
+    except InputError as error:
+        odd = (reader.columns.day + reader.columns.parts)[-1]
+        others = find_time(reader.fields, [*taken, odd], by_ucd=False)
+        if error.index or not others or is_named(DATE, reader.fields[others[0]]):
+            raise
+        with contextlib.suppress(InputError):
+            rival = TimeReader.of_columns(reader.fields, others, chunk, reader.options)
+            found = choose_time_columns(rival, chunk, [*taken, odd])
+            cause = f"column {reader.fields[odd].name} was not read as a part of the time"
+            warn_caller(EOPWarning(f"{cause}, since {error}"))
+            return found
+        raise
 
 
 def _as_mjd(reader: TimeReader, times: Times) -> Array:

@@ -69,6 +69,8 @@ def _has_own_layout(lines: Sequence[str], header: Header) -> bool:
 class _Rows(RowSplitter):
     """Only the last rows may lack cells, for which there are no values yet."""
 
+    cells_span_lines = False  # A lone " is a ditto mark.
+
     def __init__(self, blocks: Sequence[str], header: Header) -> None:
         super().__init__(blocks, header)
         self._short: dict[int, tuple[list[str], str]] = {}

@@ -84,7 +84,7 @@ class OrbitSegment:
         """
         frame = axes.frame_at_center(self.metadata, self.attributes)
         data = transform_states.representation(self.positions, self.velocities)
-        return coordinate(frame, data, self.times)
+        return coordinate(frame, data, self.times, as_xyz=True)
 
     def __repr__(self) -> str:
         keys = self.metadata

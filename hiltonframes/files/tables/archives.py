@@ -49,7 +49,7 @@ def with_conventions(fields: list[Field]) -> list[Field]:
         if keys & _OF_ARCHIVES:  # Even a "dist" is in degrees: it is from the centre of a search.
             is_error = re.fullmatch(r"(?:e|err|sigma).+|.+err(?:or)?", heading(field.name).key)
             said["default_unit"] = "mas" if is_error else "deg"
-        described.append(replace(field, **said, default_epoch="J2000" if is_simbad else ""))
+        described.append(replace(field, **said | ({"default_epoch": "J2000"} if is_simbad else {})))
     return described
 
 

@@ -122,7 +122,7 @@ def _chosen(tables: Sequence[tuple[str, Table]], request: Request) -> Source:
     labels = {n: f"{n} ({label})" if label else str(n) for n, (label, _) in enumerate(tables, 1)}
     wanted = str(request.table_name)
     if request.table_name is None:
-        found = [n for n in sources if used_columns(sources[n].fields, request.columns)] or [1]
+        found = [n for n in sources if used_columns(sources[n].described, request.columns)] or [1]
     else:
         found = [n for n in sources if wanted.lower() in (str(n), tables[n - 1][0].lower())]
     if len(found) != 1:

@@ -86,7 +86,7 @@ def _with_frame_overruled(
             named = centre_of(request.frame()), facts_of(request.frame).ref_axes
             agrees = named == (centre_of(stated), stated.ref_frame)
         kept = stated if agrees else None
-    if not agrees and "x" in found.picks:
+    if not agrees and ("x" in found.picks or found.frame is not None):
         words = field.system or described(stated)
         warn_caller(f"{argument('from_frame')} overrules the frame that the file states: {words}")
     return kept

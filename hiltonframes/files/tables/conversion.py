@@ -1,7 +1,8 @@
 """Adding to a table the components of its positions in another frame."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import astropy.coordinates as ac
@@ -27,7 +28,7 @@ from .column_units import result_units
 from .light_time import LightTime, from_barycentre
 from .positions import Positions
 from .read_rows import Floats, Rows
-from .record import KEY, Record
+from .record import Record
 from .request import Request
 from .source import Source
 
@@ -35,10 +36,9 @@ from .source import Source
 class Conversion:
     """One table's way to another frame. Making it reads the first chunk, to fail early."""
 
-    def __init__(self, source: Source, request: Request) -> None:
-        self._source, self._request = source, request
+    def __init__(self, positions: Positions, request: Request) -> None:
+        self._positions, self._source, self._request = positions, positions.reader.source, request
         self._target = target = request.frames.target().frame
-        self._positions = positions = Positions(source, request)
         picks, start = positions.picks, positions.frame
         start = (request.frame or ac.ICRS) if start is None else start
         if positions.astrometric and "lon" in picks and facts.is_catalogue_frame(target):
@@ -64,8 +64,10 @@ class Conversion:
         self._light = LightTime(positions, request, to_angles=self._to_angles)
         # With a column of times, these stand for the frames of each chunk.
         self._start, self._end = self._ends(Time("J2000") if "time" in picks else None)
-        self._chunks = map(self._converted, source.chunks())
-        self._first = [next(self._chunks)]
+        is_shifted = any(map(facts.needs_distance, (self._start, self._end)))
+        self._needs_distance = not self._to_angles or ("distance" in self._roles and is_shifted)
+        rest = map(self._converted, self._source.chunks())
+        self._chunks = chain(iter([next(rest)]), rest)
         note(self._description())
 
     def _description(self) -> str:
@@ -88,15 +90,17 @@ class Conversion:
             if count:
                 note(f"{what}: {count:,} of {self._rows:,} rows")
 
-    def result(self) -> Source:
+    def result(self, progress: Callable[[int, float], None] | None) -> Source:
         """Return the table with its new columns. Its chunks can be gone through once."""
 
         def chunks() -> Iterator[Chunk]:
-            yield self._first.pop()
-            yield from self._chunks
+            for chunk in self._chunks:
+                if progress is not None:
+                    progress(self._rows, chunk.done)
+                yield chunk
             self._note_counts()
 
-        meta = self._source.meta | {KEY: self._record().to_text()}
+        meta = self._source.meta | self._record().as_meta()
         fields = list(self._source.fields)
         for role, pick in self._positions.picks.items():
             # A column that was read has a unit in any spelling. The others keep theirs as typed.
@@ -158,7 +162,8 @@ class Conversion:
             own.pop("obstime", None)
         epoch = self._positions.epoch if moving else None
         reading = reader.times.reading if reader.times else {}
-        return Record(type(self._end)(**own), columns, reading, epoch, self._light.kind)
+        units = {role: str(f.unit) for role, f in zip(self._roles, self._fields, strict=True)}
+        return Record(type(self._end)(**own), columns, reading, epoch, self._light.kind, units)
 
     def _ends(self, times: Time | None) -> Pair:
         stated = self._positions.frame
@@ -174,7 +179,7 @@ class Conversion:
         rows = self._positions.reader.read(chunk, with_epochs=self._propagates)
         count = len(chunk.lines)
         usable, has_distance = self._positions.usable(rows)
-        if not self._to_angles:
+        if self._needs_distance:
             usable &= has_distance
         if self._light.is_followed:
             usable &= ~np.any([np.isnan(rows.values[role]) for role in VELOCITIES], axis=0)

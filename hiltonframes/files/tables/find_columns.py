@@ -62,7 +62,7 @@ def used_columns(fields: list[Field], named: Mapping[str, str]) -> list[int]:
     """Return the indices of the columns that would be read, or none if there is no position."""
     finder = _ColumnFinder(fields, named, None)
     try:
-        found = finder.named_or_any()
+        found = finder.named_or_found()
     except InputError:
         return []
     picks = {} if found is None else found.picks
@@ -72,7 +72,7 @@ def used_columns(fields: list[Field], named: Mapping[str, str]) -> list[int]:
 def find_columns(fields: list[Field], request: Request, record: Record | None = None) -> Found:
     """Return the columns to read, or raise with the argument that would name them."""
     finder = _ColumnFinder(fields, request.columns, request.frame)
-    found = finder.recorded(record) or finder.named_or_any()
+    found = finder.recorded(record) or finder.named_or_found()
     if found is None:
         own = names.components(request.frame or ICRS)
         angles, axes = ({own[role]: "NAME" for role in roles} for roles in (ANGLES, AXES))
@@ -94,7 +94,7 @@ def find_columns(fields: list[Field], request: Request, record: Record | None = 
 def original_columns(fields: list[Field]) -> Found | None:
     """Return the columns of positions that no conversion added."""
     try:
-        return _ColumnFinder(fields, {}, None).plain()
+        return _ColumnFinder(fields, {}, None).by_usual_names()
     except InputError:
         return None
 
@@ -120,14 +120,21 @@ class _ColumnFinder:
             picks = {role: self._named(name) for role, name in record.columns.items()}
         except InputError:
             return None  # Its columns were since dropped or renamed.
+        for role in record.units.keys() & picks.keys():  # pandas holds no units.
+            if (field := picks[role].field).unit == "":
+                picks[role] = replace(picks[role], field=replace(field, unit=record.units[role]))
         return self._completed(Found(picks, record.frame, converted=True, record=record))
 
-    def named_or_any(self) -> Found | None:
+    def named_or_found(self) -> Found | None:
+        """Return the user's columns, or else the last that a conversion added, or else any."""
         given = self._given
         first = given.get("lon") or given.get("x")
         sets = list(self._converted())
         if first:
             index = self._named(first).columns
+            if self._fields[index[0]].coord is not None:
+                self._given = {role: name for role, name in given.items() if name != first}
+                return self._completed(_of_sky_coord(index[0], self._fields[index[0]]))
             own = [s for s in sets if index in [pick.columns for pick in s.picks.values()]]
             kind = "x" if given.get("x") else "lon"
             axes = self._axes(names.axes_word(self._fields[index[0]])) if kind == "x" else {}
@@ -137,10 +144,10 @@ class _ColumnFinder:
             return self._completed(replace(found, picks=picks))
         wanted = [s for s in sets if self._frame in (None, type(s.frame))]
         coords = (_of_sky_coord(n, f) for n, f in enumerate(self._fields) if f.coord is not None)
-        chosen = wanted[-1] if wanted else next(coords, None) or self.plain()
+        chosen = wanted[-1] if wanted else next(coords, None) or self.by_usual_names()
         return None if chosen is None else self._completed(chosen)
 
-    def plain(self) -> Found | None:
+    def by_usual_names(self) -> Found | None:
         frame = self._frame
         axes = self._axes(self._word_of_axes())
         vectors = self._with_motions("x", axes, None) if len(axes) == len(AXES) else None
@@ -199,7 +206,7 @@ class _ColumnFinder:
             both = self._matching(_BOTH_ANGLES.pattern) if name == "ra" else []
             return self._halves(both[0], ANGLES) if both else {}
         lon = min(lons, key=self._rank)
-        lat = min(lats, key=lambda n: (self._kind(n) != self._kind(lon), n < lon, abs(n - lon)))
+        lat = min(lats, key=lambda n: (self._style(n) != self._style(lon), n < lon, abs(n - lon)))
         return {"lon": self._only(lon), "lat": self._only(lat)}
 
     def _named_as_angle(self, pattern: str, ucd: str = "") -> list[int]:
@@ -217,12 +224,12 @@ class _ColumnFinder:
             wanted is not None and type(stated) is not wanted,
             field.name.startswith("_"),
             "meta.main" not in ucd_words(field),
-            self._kind(index)[-1],
+            self._style(index)[-1],
             isinstance(stated, FK4),
             "2000" in field.name,
         )
 
-    def _kind(self, index: int) -> tuple[bool, str, bool]:
+    def _style(self, index: int) -> tuple[bool, str, bool]:
         """Return what two angles of one pair have in common."""
         field = self._fields[index]
         system = "".join(re.findall(r"icr|fk[45]|app|\d{4}", field.name.lower()))
@@ -235,7 +242,8 @@ class _ColumnFinder:
         picks = {}
         for role, patterns in names.FIELDS_OF_ANGLES.items():
             found = [[n for n, key in enumerate(raw) if re.fullmatch(p, key)][:1] for p in patterns]
-            if not all(found[:2]):
+            # With no seconds beside it, ra_min is the edge of a box.
+            if not all(found[:2]) or (raw[found[1][0]].endswith("min") and not found[2]):
                 return {}
             signs = self._where(lambda field: _SIGN.fullmatch(field.name)) if role == "lat" else []
             picks[role] = self._joined([n for own in (signs, *found) for n in own])
@@ -307,7 +315,8 @@ class _ColumnFinder:
         bare = {split_heading(f.name)[0].lower(): n for n, f in enumerate(self._fields)}
         prefixes = (match[1] for name in bare if (match := _PREFIXED.fullmatch(name)))
         for prefix in dict.fromkeys(prefixes):
-            if (frame := frame_transform_graph.lookup_name(prefix)) is not None:
+            frame = frame_transform_graph.lookup_name(prefix)
+            if frame is not None and not prefix.startswith("skyoffset"):  # It needs its origin.
                 own = {role: f"{prefix}_{name}" for role, name in names.components(frame).items()}
                 own |= {v: f"{prefix}_v{v[-1]}" for v in VELOCITIES if own[v] not in bare}
                 picks = {role: self._only(bare[name]) for role, name in own.items() if name in bare}

@@ -47,7 +47,7 @@ def read_message(file: IO[bytes], name: str, request: Request) -> OrbitMessage:
     return reading.read_message(file, name, request.encoding, **keys)
 
 
-def write_message(
+def write_if_message(
     message: OrbitMessage, request: Request, path: str, form: str | None, overwrite: bool
 ) -> bool:
     """Write a message in the new frame, unless the output is named as a table. Return if it was."""
@@ -55,7 +55,7 @@ def write_message(
     if not (form.lower() in (*WRITERS, "oem") if form else is_named):
         return False
     _refuse(request, _OF_NEW_COLUMNS, "a table, and the output is an orbit message")
-    kind = _rest(request, to_center=None).frames.target().frame
+    kind = _of_target(request, to_center=None).frames.target().frame
     if isinstance(request.to_frame, str) and twin_of(kind) is not kind:
         request = Request(None, twin_of(kind).name, **request.given)
     result = _converted(message, request)
@@ -82,7 +82,7 @@ def states_of(message: OrbitMessage, *, named_units: bool = False) -> tuple[Orbi
     if frame is not None:
         roles = zip(("x", "y", "z", "v_x", "v_y", "v_z"), states, strict=False)
         columns = {role: column.name for role, column in roles} | {"time": time}
-        rows.meta[KEY] = Record(frame, columns, {}).to_text()
+        rows.meta |= Record(frame, columns, {}).as_meta()
     return united, rows
 
 
@@ -91,10 +91,10 @@ def as_table(
 ) -> tuple[Table, Request | None]:
     """Return a message's states for some format, and the conversion that is left to do, if any."""
     united, rows = states_of(message, named_units=form in formats.SEPARATORS)
-    first, rest = united.segments[0], _rest(request)
+    first, rest = united.segments[0], _of_target(request)
     if not axes.is_earth(centre := rest.frames.to_center or first.metadata["CENTER_NAME"]):
         _refuse(request, _OF_NEW_COLUMNS[:2], "positions around the Earth")
-        if is_local(_rest(request, to_center=None).frames.target().frame):
+        if is_local(_of_target(request, to_center=None).frames.target().frame):
             raise ValueError(
                 f"the result is centred on {centre[:40]}, and {request.to_frame} is at a site on "
                 f"the Earth: give {argument('to_center', 'earth')}"
@@ -122,17 +122,17 @@ def as_table(
     return rows, rest
 
 
-def _rest(request: Request, **changes: Any) -> Request:
+def _of_target(request: Request, **changes: Any) -> Request:
     """Return a request without what it says of the source, which is in the message now."""
-    frame, spent = request.to_frame, dict.fromkeys(("center", "scale", "from_axes_epoch"))
+    frame, of_source = request.to_frame, dict.fromkeys(("center", "scale", "from_axes_epoch"))
     centre = request.given.get("to_center") or getattr(frame, "center_body", None)
     # Its default axes, about the message's centre.
     frame = "ICRF" if isinstance(frame, str) and frame.strip().lower() == "geometric" else frame
-    return Request(None, frame, **request.given | spent | {"to_center": centre} | changes)
+    return Request(None, frame, **request.given | of_source | {"to_center": centre} | changes)
 
 
 def _converted(message: OrbitMessage, request: Request) -> OrbitMessage:
-    segments, rest = [], _rest(request).frames
+    segments, rest = [], _of_target(request).frames
     centre = None if rest.to_center is None else centre_named(rest.to_center)
     name = rest.to_frame if isinstance(rest.to_frame, str) else None
     for segment in message.segments:
@@ -147,7 +147,7 @@ def _converted(message: OrbitMessage, request: Request) -> OrbitMessage:
 def _ends(segment: OrbitSegment, request: Request) -> Pair:
     """Return the frames for turning a segment's axes, which is always done as at the Earth."""
     name, time = f"the message's {segment.metadata['REF_FRAME']}", segment.times[0]
-    frames = _rest(request, to_center=None).frames
+    frames = _of_target(request, to_center=None).frames
     return frame_pair(frames, frame_of(segment), times=time, center="EARTH", stated_name=name)
 
 

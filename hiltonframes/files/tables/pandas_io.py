@@ -37,10 +37,11 @@ def source_of(frame: Any) -> Source:
 
 def with_columns(frame: Any, added: Iterable[tuple[Field, Cells]], meta: dict[str, Any]) -> Any:
     """Return a copy of a frame with more columns, and with `meta` among its ``attrs``."""
-    result = frame.copy()
+    result, levels = frame.copy(), frame.columns.nlevels
     for field, cells in added:
         is_text = isinstance(cells, list)
-        result[field.name] = sys.modules["pandas"].array(cells, "string") if is_text else cells
+        label = (field.name, *[""] * (levels - 1)) if levels > 1 else field.name
+        result[label] = sys.modules["pandas"].array(cells, "string") if is_text else cells
     result.attrs = result.attrs | meta
     return result
 
@@ -52,6 +53,6 @@ def _cells(series: Any) -> Cells:
     if isinstance(series.dtype, np.dtype) and kind != "O":
         return series.to_numpy()
     blank = series.isna().to_numpy()
-    if kind in "fiu":
+    if kind in "fiub":
         return np.ma.array(series.to_numpy(series.dtype.numpy_dtype, na_value=0), mask=blank)
     return np.ma.array(series.to_numpy(object), mask=blank)

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import json
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -15,12 +16,14 @@ from astropy.utils.masked import get_data_and_mask
 from hiltonframes.exceptions import InputError
 from hiltonframes.text.columns import Cells, Chunk, Field, as_text, is_arrow
 
-from .source import Source, as_column, field_of, fields_in_yaml
+from .record import KEY
+from .source import Source, as_column, field_of, fields_in_yaml, is_plain
 
 _CELLS_IN_A_CHUNK = 2_000_000
 _MOST_ROWS_IN_A_CHUNK = 200_000
 _YAML = b"table_meta_yaml"
 _SCHEMA = b"ARROW:schema"
+_ATTRS = b"PANDAS_ATTRS"
 _MIXINS = "__serialized_columns__"
 
 
@@ -46,6 +49,8 @@ def read_parquet(file: IO[bytes]) -> Source:
     stored.pop(_SCHEMA, None)
     header = get_header_from_yaml(stored[_YAML].decode().split("\n")) if _YAML in stored else {}
     meta = dict(header.get("meta", {}))
+    of_pandas = json.loads(stored.get(_ATTRS, "{}"))
+    meta = ({KEY: of_pandas[KEY]} if KEY in of_pandas else {}) | meta
     has_mixins = meta.pop(_MIXINS, None) is not None
     size = min(_CELLS_IN_A_CHUNK // max(len(schema), 1) + 1, _MOST_ROWS_IN_A_CHUNK)
 
@@ -102,6 +107,8 @@ def write_parquet(source: Source, file: IO[bytes]) -> None:
         ThreadPoolExecutor(1) as background,
     ):
         stored = source.parquet_meta | {_YAML: _yaml(source, first, kinds).encode()}
+        record = {key: value for key, value in source.meta.items() if key == KEY}
+        stored[_ATTRS] = json.dumps(json.loads(stored.get(_ATTRS, "{}")) | record).encode()
         del first
         while batch is not None:
             # pyarrow lets go of the interpreter, so the next chunk is made while this is packed.
@@ -122,7 +129,7 @@ def _as_batch(fields: list[Field], chunk: Chunk, kinds: dict[int, str]) -> Any:
     for index, (field, cells) in enumerate(zip(fields, chunk.columns, strict=True)):
         if isinstance(cells, list) and index in kinds:
             cells = as_column(cells, field, kinds[index])
-        if isinstance(cells, list | np.ndarray) or is_arrow(cells):
+        if is_plain(cells):
             arrays[field.name] = _as_array(cells)
         else:
             parts = represent_mixins_as_columns(Table({field.name: cells}))

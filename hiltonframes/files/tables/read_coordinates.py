@@ -110,16 +110,18 @@ def _coordinates(positions: Positions, request: Request) -> SkyCoord:
     is_star = "lon" in positions.picks and is_catalogue_frame(frame) and not positions.has_ranges
     positions.choose_time(request, matters=not is_star)
     data, time, usable = _all_rows(positions, with_distances=True)
-    note(f"took {positions.description(type(frame))}, in {described(frame)}")
-    if "parallax" in positions.picks and (lacking := (np.isnan(data.distance) & usable).sum()):
-        advice = f"for directions alone, give {argument('columns', parallax='')}"
+    system = positions.astrometric and f"{positions.astrometric}, moved to the barycentre"
+    note(f"took {positions.description(type(frame))}, {system or f'in {described(frame)}'}")
+    if lacking := (np.isnan(getattr(data, "distance", 0)) & usable).sum():
+        role = "parallax" if "parallax" in positions.picks else "distance"
+        advice = f"for directions alone, give {argument('columns', {role: ''})}"
         note(f"{lacking:,} of {len(usable):,} rows have NaN for a distance: {advice}")
     time = set_attributes(frame).get("obstime", request.time) if time is None else time
     data = from_barycentre(data, positions.astrometric, time)
     if not usable.all():
         parts = (Masked(getattr(data, name), ~usable) for name in data.components)
         data = type(data)(*parts, differentials=data.differentials, copy=False)
-    return coordinate(frame, data, time)
+    return coordinate(frame, data, time, as_xyz="lon" not in positions.picks)
 
 
 def _all_rows(

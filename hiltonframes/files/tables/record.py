@@ -3,10 +3,11 @@
 Saved tables hold these names, so they never change.
 """
 
+import contextlib
+import dataclasses
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import astropy.coordinates as ac
@@ -47,7 +48,7 @@ _FRAME_OF_SYSTEM = {
 }
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Record:
     """Which columns a conversion added, and in which frame they are."""
 
@@ -61,14 +62,18 @@ class Record:
     epoch: Time | None = None
     #: Whether a body's vectors in a frame at the Earth are "apparent" or "geometric", if known.
     light: str | None = None
+    #: Of the added columns, by role.
+    units: Mapping[str, str] = dataclasses.field(default_factory=dict)
 
-    def to_text(self) -> str:
-        """Return the record as JSON."""
+    def as_meta(self) -> dict[str, str]:
+        """Return the record as JSON under `KEY`, or nothing for a frame that text cannot hold."""
         attributes = {name: _encode(value) for name, value in set_attributes(self.frame).items()}
         content = {"frame": self.frame.name, "attributes": attributes, "columns": self.columns}
-        content |= {"reading": self.reading} if self.reading else {}
-        content |= {"light": self.light} if self.light else {}
-        return json.dumps(content | ({} if self.epoch is None else {"epoch": _encode(self.epoch)}))
+        others = {"reading": self.reading, "light": self.light, "epoch": _encode(self.epoch)}
+        content |= {key: value for key, value in (others | {"units": self.units}).items() if value}
+        with contextlib.suppress(TypeError):  # As for an attribute that is itself a coordinate.
+            return {} if isinstance(self.frame, ac.SkyOffsetFrame) else {KEY: json.dumps(content)}
+        return {}
 
 
 def read_record(meta: Mapping[str, Any]) -> Record | None:
@@ -84,6 +89,7 @@ def read_record(meta: Mapping[str, Any]) -> Record | None:
             {name: str(value) for name, value in content.get("reading", {}).items()},
             _decode(content.get("epoch")),
             content.get("light"),
+            {role: str(unit) for role, unit in content.get("units", {}).items()},
         )
     except (ValueError, TypeError, KeyError, AttributeError) as error:
         raise InputError(f"the record of its frame, {KEY}, is damaged ({error})") from None

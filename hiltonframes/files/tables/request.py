@@ -17,6 +17,7 @@ from hiltonframes.text.typed import as_epoch, choice
 from .column_names import role_named
 
 COMPONENTS = ("spherical", "cartesian", "geodetic")
+_MEANT = {"frame": "from_frame", "unit": "units"}
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
@@ -30,6 +31,8 @@ class Request:
             value = given.pop(name, None)
             return value if value is None or not choices else choice(argument(name), value, choices)
 
+        for wrong in given.keys() & _MEANT:
+            raise TypeError(f"there is no argument {wrong!r}. Did you mean {_MEANT[wrong]}?")
         columns, units, epoch = take("columns") or {}, take("units"), take("epoch")
         if not isinstance(columns, Mapping):
             raise TypeError(f"columns is a dictionary, as in {argument('columns', ra='alpha')}")

@@ -43,7 +43,7 @@ class Source:
     meta: dict[str, Any] = field(default_factory=dict)
     #: Whether its cells are text, in which numbers are still to be told from names.
     is_text: bool = False
-    #: The source that it adds columns to. It may be gone through again, though this one may not.
+    #: Of a converted table, whose chunks come only once: the input, whose chunks come again.
     original: "Source | None" = None
     #: What a Parquet file holds for other programs.
     parquet_meta: dict[bytes, bytes] = field(default_factory=dict)
@@ -113,11 +113,17 @@ def _as_typed(text: str) -> u.UnitBase | str:
     return unit if symbols[0] == symbols[1] or unit == find_unit(text) else u.UnrecognizedUnit(text)
 
 
+def is_plain(cells: Cells) -> bool:
+    """Return whether a column has no components, as a SkyCoord or an EarthLocation has."""
+    is_array = isinstance(cells, np.ndarray) and not cells.dtype.names
+    return is_array or isinstance(cells, list) or is_arrow(cells)
+
+
 def plain_columns(name: str, cells: Cells) -> list[tuple[str, Cells]]:
     """Return a Time as text, and each component of a column such as a SkyCoord by itself."""
     if isinstance(cells, Time):
         return [(name, as_text(cells))]
-    if isinstance(cells, list | np.ndarray) or is_arrow(cells):
+    if is_plain(cells):
         return [(name, cells)]
     return list(represent_mixins_as_columns(Table({name: cells})).columns.items())
 

@@ -1,8 +1,7 @@
 """`transform_table`: open a table, convert it a chunk at a time, and write or return it."""
 
 import os
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable
 from typing import Any
 
 from astropy.table import QTable, Table
@@ -10,12 +9,12 @@ from astropy.table import QTable, Table
 from hiltonframes.engine.ephemeris import using
 from hiltonframes.exceptions import argument, collected_notes, held_warnings
 from hiltonframes.files.writing import check_writable
-from hiltonframes.text.columns import Chunk
 
 from . import formats, pandas_io
 from .conversion import Conversion
 from .open_table import open_table
-from .orbit_messages import as_table, write_message
+from .orbit_messages import as_table, write_if_message
+from .positions import Positions
 from .record import KEY
 from .request import Request
 from .source import Source, as_column, source_of, table_of
@@ -101,23 +100,26 @@ def transform_table(
     options |= {"obstime": obstime, "epoch": epoch, "columns": columns, "units": units}
     options |= {"components": components, "prefix": prefix, "sexagesimal": sexagesimal}
     request = Request(from_frame, to_frame, **options)
-    if path := None if output is None else os.fspath(output):
+    if (path := None if output is None else os.fspath(output)) is not None:
         check_writable(path, overwrite=overwrite)
     elif output_format is not None:
         raise ValueError(f"{argument('output_format')} goes with {argument('output')}")
 
+    def convert(source: Source, request: Request) -> Source:
+        return Conversion(Positions(source, request), request).result(progress)
+
     def run(table: Any) -> Any:
         with collected_notes() as notes, using(ephemeris), open_table(table, request) as source:
-            message = None if isinstance(source, Source) else source
-            if message and path and write_message(message, request, path, output_format, overwrite):
+            oem = None if isinstance(source, Source) else source
+            if oem and path and write_if_message(oem, request, path, output_format, overwrite):
                 return notes
             form = path and formats.output_format(path, output_format)
             if isinstance(source, Source):
-                result = Conversion(source, request).result()
+                result = convert(source, request)
             else:
                 states, rest = as_table(source, request, form)
-                result = Conversion(source_of(states), rest).result() if rest else source_of(states)
-            result = result if progress is None else _with_progress(result, progress)
+                result = source_of(states)
+                result = convert(result, rest) if rest else result
             if not (path and form):
                 return _in_memory(table, result, notes)
             write_table(result, path, form, overwrite=overwrite)
@@ -128,19 +130,8 @@ def transform_table(
     with held_warnings():
         try:
             return run(table)
-        except ValueError:  # Its text is "foo". Dask wants only the result's columns.
+        except ValueError:  # Dask fills text with "foo", and wants only the result's columns.
             return run(table[:0])
-
-
-def _with_progress(source: Source, progress: Callable[[int, float], None]) -> Source:
-    def chunks() -> Iterator[Chunk]:
-        rows = 0
-        for chunk in source.chunks():
-            rows += len(chunk.lines)
-            progress(rows, chunk.done)
-            yield chunk
-
-    return replace(source, chunks=chunks)
 
 
 def _in_memory(table: Any, result: Source, notes: list[str]) -> Any:
@@ -152,7 +143,7 @@ def _in_memory(table: Any, result: Source, notes: list[str]) -> Any:
     assert result.original is not None
     (chunk,) = result.chunks()
     added = list(zip(result.fields, chunk.columns, strict=True))[len(result.original.fields) :]
-    meta = {KEY: result.meta[KEY], NOTES: notes}
+    meta = {key: value for key, value in result.meta.items() if key == KEY} | {NOTES: notes}
     if not isinstance(table, Table):
         return pandas_io.with_columns(table, added, meta)
     whole = table.copy()

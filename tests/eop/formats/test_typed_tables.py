@@ -148,3 +148,38 @@ def test_one_offset_without_the_other_is_left_out_with_a_warning(tmp_path):
     with pytest.warns(hf.EOPWarning, match="lacks its pair"):
         values = hf.EOP.table(path, tides=False, libration=False).at("2020-01-11 12:00")
     assert (values.xp.value, values.dx.value) == pytest.approx((0.06, 0))
+
+
+@pytest.mark.parametrize(
+    ("header", "layout"),
+    [
+        ("# scale: MJD (TT)\nmjd,sod,x,y,UT1-UTC", "{mjd},69.184,{x},{y},{ut}"),
+        ("Date (UTC at 0h),x,y,UT1-UTC", "{year}-01-{day:02},{x},{y},{ut}"),
+        ("mjd(0hUTC),x,y,UT1-UTC", "{mjd},{x},{y},{ut}"),
+        ("mjd,jd,x,y,UT1-UTC", "{mjd},{jd},{x},{y},{ut}"),
+        ("mjd,x,y,UT1-UTC,source", '{mjd},{x},{y},{ut},"'),
+    ],
+)
+def test_remarks_and_ditto_marks(tmp_path, header, layout):
+    assert_clean(read(write(tmp_path, typed(header, layout))), range(3))
+
+
+@pytest.mark.parametrize(
+    ("header", "layout", "warning"),
+    [
+        ("year,month,day,epoch", "{year},{month},{day},2020.04", "column epoch was not read"),
+        ("year,doy,t", "{year},{day},{day}", "column t was not read"),
+        ("mjd,time", "{mjd},2020.04", "column time was not read"),
+        ("mjd,tai", "{mjd},37", "column tai was not read"),
+        ("MJD (IERS)", "{mjd}", "'IERS' in its heading is not a time scale"),
+    ],
+)
+def test_what_is_no_part_of_the_time_is_left_with_a_warning(tmp_path, header, layout, warning):
+    path = write(tmp_path, typed(f"{header},x,y,UT1-UTC", layout + ",{x},{y},{ut}"))
+    with pytest.warns(Warning, match=warning):
+        assert_clean(read(path), range(3))
+
+
+def test_a_zone_by_its_name_is_refused(tmp_path):
+    lines = typed("Time (EST),x,y,UT1-UTC", "{year}-01-{day:02} 19:00,{x},{y},{ut}")
+    refused(write(tmp_path, lines), "write a zone as", 1)

@@ -128,7 +128,7 @@ def test_coordinates_have_their_motions_epochs_and_frame():
 
 
 def test_stars_with_no_parallax_keep_their_directions_without_that_column():
-    assert 'columns={"parallax": ""}' in hf.read_coordinates(gaia()).info.description
+    assert 'columns={"parallax": None}' in hf.read_coordinates(gaia()).info.description
     stars = hf.read_coordinates(gaia(), columns={"parallax": None})
     expected = ac.SkyCoord(stars.ra, stars.dec).galactic
     within((stars.galactic.b - expected.b).to_value(u.uas), 3e-5)
@@ -243,11 +243,13 @@ def test_bad_arguments(keywords, kind, cause):
         hf.transform_table(**{"table": astropys(STARS), "to_frame": "galactic"} | keywords)
 
 
-def test_a_frame_with_another_frame_among_its_attributes():
-    target = ac.SkyCoord(279, 38, unit="deg").skyoffset_frame()
-    result = hf.transform_table(astropys(STARS), target, prefix="offset")
+@pytest.mark.parametrize("origin", ["icrs", "galactic"])
+def test_sky_offsets_are_added_but_not_recorded(origin):
+    target = ac.SkyCoord(279, 38, unit="deg", frame=origin).skyoffset_frame()
+    result = hf.transform_table(astropys(STARS), target)
+    assert hf.read_coordinates(result).ra.deg.tolist() == [279.25, 83]
     expected = ac.SkyCoord([279.25, 83], [38.75, -0.5], unit="deg").transform_to(target)
-    within((result["offset_lat"] - expected.lat).to_value(u.uas), 1e-9)
+    within((result[f"skyoffset{origin}_lat"] - expected.lat).to_value(u.uas), 1e-9)
 
 
 def partitioned(frame, *args, **keywords):
@@ -287,5 +289,75 @@ def test_a_part_never_lets_its_values_choose_how_it_is_read():
     for part in (states[:1], states[1:]):
         times = hf.read_coordinates(part, frame="GCRF", date_order="dmy").obstime
         assert times.ymdhms["month"] == 2
-    with pytest.raises(ValueError, match='give date_order="dmy"'):
-        hf.read_coordinates(states[1:], frame="GCRF")
+        with pytest.raises(ValueError, match='give date_order="dmy"'):
+            hf.read_coordinates(part, frame="GCRF")
+
+
+@pytest.mark.parametrize("through", ["memory", "to_parquet", "output"])
+def test_pandas_keeps_the_frame_and_the_units_of_a_result(tmp_path, through):
+    states, path = pandas(STATES.replace("km/s", "m/s")), tmp_path / "out.parquet"
+    result = hf.transform_table(states, "ITRF2014", from_frame="GCRF")
+    if through == "to_parquet":
+        result.to_parquet(result := path)
+    elif through == "output":
+        hf.transform_table(states, "ITRF2014", from_frame="GCRF", output=path)
+        result = pd.read_parquet(path)
+    fixed = hf.read_coordinates(result, units="km")
+    assert (fixed.itrf, fixed.data.differentials["s"].d_x.unit) == ("ITRF2014", u.m / u.s)
+
+
+def test_times_and_quantities_in_the_cells_of_pandas():
+    expected = Time(["2020-01-01", "2020-01-02"], scale="tai")
+    states = pd.DataFrame({"time": list(expected), "y": 0, "z": 0})
+    states["x"] = pd.Series([7000 * u.km, None], dtype=object)
+    found = hf.read_coordinates(states, frame="GCRF", units="km")
+    assert np.all(found.obstime == expected)
+    assert (found.x[0], found.mask.tolist()) == (7000 * u.km, [False, True])
+
+
+def test_arguments_that_contradict_a_column_are_warned_of():
+    table = QTable({"place": ac.SkyCoord([1], [2], unit="deg", frame="galactic")})
+    with pytest.warns(UserWarning, match="from_frame= overrules the frame"):
+        hf.transform_table(table, "fk5", from_frame="icrs")
+    table["time"] = Time(["2020-01-01"], scale="tai")
+    with pytest.warns(UserWarning, match="is in tai: scale= was not used"):
+        hf.transform_table(table, "TOD", scale="utc")
+
+
+def test_one_of_two_columns_of_coordinates_is_chosen():
+    table = QTable({name: ac.SkyCoord([ra], [2], unit="deg") for name, ra in (("a", 1), ("b", 5))})
+    assert hf.read_coordinates(table, columns={"ra": "b"}).ra.deg.tolist() == [5]
+
+
+@pytest.mark.parametrize("frame", ["lsr", "galactocentric"])
+@pytest.mark.parametrize("components", [None, "spherical"])
+def test_a_frame_that_needs_distances_leaves_the_other_rows_empty(frame, components):
+    result = hf.transform_table(gaia(), frame, components=components)
+    assert np.isnan(new_columns(result, frame)[0]).tolist() == [False, True, True]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "ecsv", "fits", "vot", "parquet"])
+def test_unusual_columns_pass_through_to_a_file(tmp_path, suffix):
+    table, frame = astropys(STARS), pandas(STARS)
+    table["site"] = ac.EarthLocation([1, 2] * u.m, [3, 4] * u.m, [5, 6] * u.m)
+    hf.transform_table(table, "galactic", output=(path := tmp_path / f"a.{suffix}"))
+    back = Table.read(path)
+    assert list(back["site"].y.value if "site" in back.colnames else back["site.y"]) == [3, 4]
+    frame = frame.assign(flag=pd.array([True, False]), wait=pd.to_timedelta([1, 240], "h"))
+    hf.transform_table(frame, "galactic", output=(path := tmp_path / f"b.{suffix}"))
+    back = pd.read_parquet(path) if suffix == "parquet" else Table.read(path)
+    assert [str(flag) for flag in back["flag"]] == ["True", "False"]
+    assert pd.Timedelta(back["wait"][1]) == pd.Timedelta(days=10)
+
+
+def test_columns_of_pandas_on_two_levels():
+    frame = pd.concat({"place": pandas(STARS)}, axis=1)
+    result = hf.transform_table(frame, "icrs", columns={"ra": 2, "dec": 3}, units="deg")
+    assert result["icrs_ra"].tolist() == [279.25, 83]
+
+
+def test_a_year_or_an_mjd_may_be_a_number():
+    stars = astropys(GAIA)["ra", "dec", "pmra", "pmdec"]
+    found = hf.transform_table(stars, "TOD", obstime=58849.0, epoch=2016 * u.yr)
+    expected = hf.transform_table(stars, "TOD", obstime=Time("2020-01-01"), epoch=Time("J2016"))
+    assert np.all(found["trueofdate_ra"] == expected["trueofdate_ra"])

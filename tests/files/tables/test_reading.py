@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import warnings
 
 import astropy.units as u
@@ -734,3 +735,31 @@ def test_supergalactic_is_about_the_barycentre_as_galactic_is(convert):
     assert "cannot have its origin" in convert.refusal(
         content, "--from galactocentric --center SSB --to icrs"
     )
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "ra_d,dec_d,ra_min,ra_max,dec_min,dec_max\n40,20,39,41,19,21\n",
+        "name ra dec mag\n# M dwarfs\na 40 20 3\n",
+        "name ra dec mag\n# positions in degrees\na 40 20 3\n",
+        "name ra dec plx\n- deg deg\na 40 20 3\n",
+        "Звезды <5 mag\nra,dec\n40,20\n",
+        "HDF\nra,dec\n40,20\n",
+        "!flag,ra,dec\n1,40,20\n",
+    ],
+)
+def test_what_only_looks_like_something_else(convert, content):
+    table = convert(content, "--to icrs")
+    assert added(table, "icrs")[:2, 0].tolist() == [40, 20]
+    assert next(iter(table)) in re.split("[, \n]", content)
+
+
+def test_minutes_beside_a_day_are_a_duration(convert):
+    assert convert("mjd,minutes,ra,dec\n58849,3000,40,20\n", "--to TOD")
+    assert "time = mjd (UTC)" in convert.said
+
+
+def test_an_output_with_no_name_is_refused(convert):
+    convert.save(STARS)
+    assert convert.run("in.csv '' --to galactic") == 2

@@ -4,7 +4,7 @@ import dis
 import inspect
 import json
 import warnings
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from types import TracebackType
@@ -76,6 +76,17 @@ def naming(name: str, kind: type[ValueError] = ValueError) -> Iterator[None]:
         yield
     except InputError as error:
         raise kind(f"{located(name, error.line, error.column)}: {error}") from None
+
+
+@contextmanager
+def cells_on(lines: Sequence[int], column: Callable[[], str] = str) -> Iterator[None]:
+    """Give an `InputError` about one of some cells that cell's line, and its column's name."""
+    try:
+        yield
+    except InputError as error:
+        error.line = error.line if error.index is None else lines[error.index]
+        error.column = error.column or column()
+        raise
 
 
 def quoted(text: str) -> str:

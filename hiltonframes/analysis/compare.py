@@ -94,11 +94,10 @@ def compare_biases(
         table.meta["equinox"] = f"J{equinox.tt.jyear:.10g}"
     if not (coord.isscalar or summary):
         table["source"] = np.arange(len(given)).repeat(len(biases))
+    repeats = 1 if summary else len(given)
     for field in ("number", "name", "equinox", "measured_by"):
-        labels = np.tile(
-            [getattr(variant, field) for variant in VARIANTS], 1 if summary else len(given)
-        )
-        table["variant" if field == "number" else field] = labels
+        labels = [getattr(variant, field) for variant in VARIANTS]
+        table["variant" if field == "number" else field] = np.tile(labels, repeats)
     if summary:
         sizes = np.hypot(east, north).reshape(-1, len(biases))[np.isfinite(given).all(axis=1)]
         if not len(sizes):

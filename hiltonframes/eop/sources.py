@@ -56,11 +56,9 @@ def file_table(path: str) -> Table:
     read = _file_table if is_complete else _file_table.__wrapped__
     # Asking for the leap seconds of far years is slower, so only a file that reaches them does.
     table, last_day = read(path, signature, leap_seconds_key(0.0))
-    return (
-        table
-        if last_day < UTC_WARNING_DAYS
-        else read(path, signature, leap_seconds_key(last_day))[0]
-    )
+    if last_day < UTC_WARNING_DAYS:
+        return table
+    return read(path, signature, leap_seconds_key(last_day))[0]
 
 
 def astropy_table(latest_jd: float | None) -> Table:
@@ -87,14 +85,8 @@ def astropy_table(latest_jd: float | None) -> Table:
     if "UT1Flag" in active.colnames:
         status[active["UT1Flag"] == "I"] = RAPID
         status[active["UT1Flag"] == "P"] = PREDICTED
-    units = {
-        "PM_x": u.rad,
-        "PM_y": u.rad,
-        "UT1_UTC": u.s,
-        "LOD": u.s,
-        "dX_2000A": u.rad,
-        "dY_2000A": u.rad,
-    }
+    names = "PM_x", "PM_y", "UT1_UTC", "LOD", "dX_2000A", "dY_2000A"
+    units = {name: u.s if name in ("UT1_UTC", "LOD") else u.rad for name in names}
     values = [column(prefix + name, unit) for prefix in ("", "e_") for name, unit in units.items()]
     of_bulletin_a = [column(name, u.rad) for name in ("dX_2000A_A", "dY_2000A_A")]
     rows = np.column_stack([column("MJD", u.day), status, *values, *of_bulletin_a])

@@ -146,9 +146,8 @@ def any_year() -> Iterator[None]:
 @cache
 def _half_years() -> Time:
     """Return a day of each half year from the leap second of 2017 until astropy warns of UTC."""
-    return Time(
-        J2000_JD + np.arange(UTC_WARNING_DAYS - 90, 6210, -182.625), format="jd", scale="utc"
-    )
+    days = np.arange(UTC_WARNING_DAYS - 90, 6210, -182.625)
+    return Time(J2000_JD + days, format="jd", scale="utc")
 
 
 class _Months(NamedTuple):

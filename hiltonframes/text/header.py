@@ -13,7 +13,7 @@ from hiltonframes.exceptions import InputError
 from .columns import Field
 from .dates import is_date
 from .numbers import is_blank
-from .separators import GAPS, SPACES, separator_of, split
+from .sniffing import GAPS, SPACES, separator_of, split
 from .time_names import is_time_name, whole_times
 from .units import find_unit
 

@@ -9,7 +9,7 @@ from hiltonframes.exceptions import InputError
 
 from .columns import Chunk
 from .header import RULE, Header
-from .separators import GAPS, SPACES
+from .sniffing import GAPS, SPACES
 
 CHUNK_CHARACTERS = 4_000_000
 

@@ -13,7 +13,7 @@ from hiltonframes.exceptions import InputError
 from hiltonframes.text.angles import angle, angles, sexagesimal
 from hiltonframes.text.decoding import Decoder
 from hiltonframes.text.numbers import decimal_mark, number, numbers
-from hiltonframes.text.separators import separator_of, split
+from hiltonframes.text.sniffing import separator_of, split
 from hiltonframes.text.times import times
 from hiltonframes.text.units import find_unit, split_heading
 

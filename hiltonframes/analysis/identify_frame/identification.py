@@ -136,8 +136,7 @@ def identify_frame(
     pairs = Pairs(unknown, known, errors)
     chosen = None if eop is None else EOP.parse(eop)
     # The answer is transformed to once more below, and gives any warning then.
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with warnings.catch_warnings(action="ignore"):
         trial = _attempt(pairs, pairs.via, chosen)
         detours = (_attempt(pairs, via, chosen, is_detour=True) for via in _detours(trial, chosen))
         trial = next((detour for detour in detours if detour.finding.fits), trial)

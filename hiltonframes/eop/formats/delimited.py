@@ -8,7 +8,7 @@ from hiltonframes.exceptions import InputError
 from hiltonframes.text.columns import Chunk, Field
 from hiltonframes.text.header import Header, find_header
 from hiltonframes.text.rows import RowSplitter
-from hiltonframes.text.separators import GAPS, SPACES
+from hiltonframes.text.sniffing import GAPS, SPACES
 
 from . import c04
 from .dates import time_columns_of

@@ -12,7 +12,7 @@ import astropy.units as u
 import numpy as np
 from astropy.time import Time
 
-from hiltonframes.exceptions import InputError, argument, naming, note, warn_caller
+from hiltonframes.exceptions import InputError, argument, cells_on, naming, note, warn_caller
 from hiltonframes.frames.centres import same_centre
 from hiltonframes.text.decoding import Decoder
 from hiltonframes.text.sniffing import CCSDS_KIND, head_of
@@ -187,10 +187,8 @@ def _segment(record: SegmentRecord, given: dict[str, str], frame: Any) -> OrbitS
 
 
 def _times(epochs: Sequence[str], lines: Sequence[int], system: str) -> Time:
-    try:
+    with cells_on(lines):
         return read_epochs(epochs, system)
-    except InputError as error:
-        raise InputError(str(error), lines[error.index or 0]) from None
 
 
 @contextmanager

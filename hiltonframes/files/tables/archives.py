@@ -12,7 +12,7 @@ from hiltonframes.text.header import ColumnFinder, Header, find_header
 from .horizons import horizons_header
 
 #: After a line that starts so, a text file has no more rows.
-END_OF_ROWS = "$$EOE"
+END_OF_ROWS = ("$$EOE",)
 #: After one that starts so, it has another table.
 NEXT_TABLE = ("#RESOURCE", "#Table")
 

@@ -9,7 +9,7 @@ from hiltonframes.frames.centres import known_centre
 from hiltonframes.text.columns import Field
 from hiltonframes.text.header import RULE, ColumnFinder, Header
 from hiltonframes.text.numbers import number
-from hiltonframes.text.separators import split
+from hiltonframes.text.sniffing import split
 
 from .record import system_name
 

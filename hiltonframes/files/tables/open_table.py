@@ -23,8 +23,7 @@ from hiltonframes.text import rows
 from hiltonframes.text.columns import Chunk
 from hiltonframes.text.decoding import Decoder
 from hiltonframes.text.header import MOST_TITLE_LINES, Header
-from hiltonframes.text.separators import GAPS, SPACES
-from hiltonframes.text.sniffing import format_of, head_of
+from hiltonframes.text.sniffing import GAPS, SPACES, format_of, head_of
 
 from . import archives, astropy_io, formats, orbit_messages, pandas_io
 from .find_columns import used_columns

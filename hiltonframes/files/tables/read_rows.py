@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeGuard
@@ -12,7 +11,7 @@ import numpy as np
 from astropy.time import Time
 from numpy.typing import NDArray
 
-from hiltonframes.exceptions import InputError, argument, quoted, warn_caller
+from hiltonframes.exceptions import InputError, argument, cells_on, quoted, warn_caller
 from hiltonframes.frames.facts import FrameClass
 from hiltonframes.text.angles import angles
 from hiltonframes.text.columns import SAMPLE, Chunk, as_fields, as_values, is_named
@@ -88,7 +87,7 @@ class RowReader:
         """Return the values of a chunk."""
         rows = Rows({}, {})
         for role in self.picks:
-            with self._naming_cell(role, chunk):
+            with cells_on(chunk.lines, partial(self.label, role)):
                 if role == "time":
                     rows.times[role] = self._times(chunk)
                 elif role != "epoch":
@@ -101,7 +100,7 @@ class RowReader:
         """Refuse a right ascension with no unit and no value beyond 24. A part can only warn."""
         any_bare = False
         for chunk in self.source.chunks() if self._in_hours_by_custom("lon") else ():
-            with self._naming_cell("lon", chunk):
+            with cells_on(chunk.lines, partial(self.label, "lon")):
                 cells = self._cells("lon", chunk)
                 if isinstance(cells, list):
                     read = partial(angles, cells, compass="EW", decimal=self.request.decimal)
@@ -121,15 +120,6 @@ class RowReader:
         """Return whether an angle states no unit, and counts hours where it is sexagesimal."""
         unstated = role == "lon" and role in self.units and self.units[role].assumed
         return unstated and (self.frame is None or components(self.frame)[role] in IN_HOURS)
-
-    @contextmanager
-    def _naming_cell(self, role: str, chunk: Chunk) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            error.line = error.line if error.index is None else chunk.lines[error.index]
-            error.column = error.column or self.label(role)
-            raise
 
     def _cells(self, role: str, chunk: Chunk) -> Any:
         pick = self.picks[role]

@@ -170,9 +170,9 @@ def _with_units(header: Header, lines: Sequence[str]) -> Header:
         return header
     text = _COMMENT_MARK.sub(lambda mark: " " * len(mark[0]), lines[index])
     # A lone " is an arcsecond, and not the start of a quoted cell.
-    lone_quote = any(cell.count('"') == 1 for cell in text.split(header.separator))
-    cells = text.split(header.separator) if lone_quote and header.separator != SPACES else None
-    cells = [cell.strip() for cell in cells or split(text, header.separator, index + 1)]
+    cells = [cell.strip() for cell in text.split(header.separator.strip(" ") or None)]
+    if not any(cell.count('"') == 1 for cell in cells):
+        cells = split(text, header.separator, index + 1)
     is_short = header.separator in (SPACES, GAPS) and len(cells) < len(header.fields)
     used = cells if is_short else [cell for n, cell in enumerate(cells) if n in header.used]
     units = [find_unit(cell) for cell in used]
@@ -206,7 +206,7 @@ def _under_names(header: Header, units: str, first_row: list[str], line: int) ->
     pairs = zip(places, words, strict=True)
     under = all(spans[n][0] < word.end() and word.start() < spans[n][1] for n, word in pairs)
     is_aligned = under and "  " in units and len(set(places)) == len(places)
-    if not is_aligned and RULE.fullmatch(words[0][0]):  # A dash stands for the first column.
+    if not is_aligned and not words[0][0].strip("-"):  # A dash stands for the first column.
         places = list(range(len(words)))
     elif not is_aligned:
         # Names, times and words have no unit. Columns that are not read may lack theirs too.

@@ -26,6 +26,7 @@ _DATE_AND_CLOCK = re.compile(r"\d{4}.*\d:\d\d|\d[-/.]\w+[-/.]\d.*\d:\d\d")
 _HINT_OF_TIME = "(?!exp).*(?:sec|time|hour|frac|day|jd|sod).*|[sthf]|hr|ms|ut.?"
 _WHOLE = re.compile(r"\s*\d+(?:\.0)?\s*")
 _FINER = "(?:milli|micro|nano)(?:s|secs?|seconds?)|[mun]s(?:ecs?)?"
+_DAYS = f"{names.CALENDAR}|m?jd(?:{names.SCALES})?"
 _MAY_BE_DURATIONS = f"hours?|hrs?|{names.LONE_FIELDS}"
 
 
@@ -129,6 +130,9 @@ def _finer_column(
             continue
         if not _on_the_same_days(days, found):
             continue
+        in_other_scale = not only_days and found[0].scale != days[0].scale
+        if in_other_scale and np.all(np.abs((found[0] - days[0]).sec) < 1):  # As mjd_tt by mjd_utc.
+            continue
         if not _are_whole_days(rival, found):
             if not only_days:
                 _refuse_for_a_part(reader, rival.label)
@@ -157,7 +161,7 @@ def _unread(reader: TimeReader, chunk: Chunk, taken: Collection[int], index: int
     """Return the first cells of a column, or none if it is read or cannot be a part of a day."""
     field = reader.fields[index]
     is_read = index in (*taken, *reader.indices)
-    if is_read or field.coord is not None or is_named(f"{names.CALENDAR}|m?jd", field):
+    if is_read or field.coord is not None or is_named(_DAYS, field):
         return []
     return as_text(chunk.columns[index][:SAMPLE])
 
@@ -175,13 +179,15 @@ def _check_unread(reader: TimeReader, chunk: Chunk, taken: Collection[int]) -> N
         texts = _unread(reader, chunk, taken, index)
         is_count = any(map(_SHOWS_COUNT.fullmatch, texts))
         is_clock = any(map(_SHOWS_CLOCK.fullmatch, texts))
-        if is_clock or (is_count and is_named(_LIKELY_COUNTS, field)):
+        if (is_clock and reader.options.of_positions) or (
+            is_count and is_named(_LIKELY_COUNTS, field)
+        ):
             advice = _advice(reader, field.name)
             raise InputError(f"column {field.name} may hold the rest of the time: {advice}")
         follows = index == reader.columns.day[-1] + 1
         plausible = follows and (unit_of(field, u.s) or re.match(r"\d{4}", first_text(texts)))
         hinted = plausible or is_named(_HINT_OF_TIME, field)
-        counts += [field.name] if is_count and hinted else []
+        counts += [field.name] if is_clock or (is_count and hinted) else []
     if counts:
         warn_caller(
             f"the times in {reader.label} are whole days. If column {counts[0]} holds the time of "

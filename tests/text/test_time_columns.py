@@ -94,7 +94,7 @@ def test_in_a_table_of_the_pole(tmp_path, header, layout, separator):
 
 def test_a_time_of_day_that_was_not_read_is_never_dropped_in_silence(tmp_path):
     path = save(tmp_path / "in.csv", "date,when", "2020-01-{d},18:45", ",", ["x", "y", "UT1-UTC"])
-    with pytest.raises(hf.EOPError, match=r"column when may hold the rest of the time: rename it"):
+    with pytest.warns(UserWarning, match="If column when holds the time of day, rename it"):
         hf.ITRS(eop=path)
     save(path, "date,when", "2020-01-{d},18:45", ",", "xyz")
     with pytest.raises(ValueError, match=r'give columns=\{"time": "date\+when"\}'):

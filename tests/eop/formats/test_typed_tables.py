@@ -156,6 +156,8 @@ def test_one_offset_without_the_other_is_left_out_with_a_warning(tmp_path):
         ("# scale: MJD (TT)\nmjd,sod,x,y,UT1-UTC", "{mjd},69.184,{x},{y},{ut}"),
         ("Date (UTC at 0h),x,y,UT1-UTC", "{year}-01-{day:02},{x},{y},{ut}"),
         ("mjd(0hUTC),x,y,UT1-UTC", "{mjd},{x},{y},{ut}"),
+        ("mjd_utc,mjd_tt,x,y,UT1-UTC", "{mjd},{mjd}.0008,{x},{y},{ut}"),
+        ('MJD x y UT1-UTC\n" " s', "{mjd} {x} {y} {ut}"),
         ("mjd,jd,x,y,UT1-UTC", "{mjd},{jd},{x},{y},{ut}"),
         ("mjd,x,y,UT1-UTC,source", '{mjd},{x},{y},{ut},"'),
     ],

@@ -63,16 +63,13 @@ def times(
             parts.append((layout.rows, _from_dates(layout, dates, _scale(layout, match, scale))))
         else:
             parts.append((layout.rows, _from_count(layout, scale, count)))
-    first = parts[0][1] if parts else Time([2451545.0], format="jd", scale="tt")
     if len(parts) == 1 and not blank.any():
-        return first, blank
-    day, fraction = np.full(len(cells), first.jd1[0]), np.full(len(cells), first.jd2[0])
-    for rows, part in parts:
-        alike = getattr(part, first.scale)
-        day[rows], fraction[rows] = alike.jd1, alike.jd2
-    whole = Time(day, fraction, format="jd", scale=first.scale)
-    whole.format = first.format
-    return whole, blank
+        return parts[0][1], blank
+    if not parts:
+        return Time(np.full(len(cells), 2451545.0), format="jd", scale="tt"), blank
+    rows, places = np.concatenate([rows for rows, _ in parts]), np.zeros(len(cells), int)
+    places[rows] = np.arange(len(rows))
+    return concatenated([part for _, part in parts])[places], blank
 
 
 def time(text: str, scale: str | None = None) -> Time:
@@ -82,6 +79,15 @@ def time(text: str, scale: str | None = None) -> Time:
         raise InputError(f"{quoted(text)} is not a time: {_FORMS}")
     found: Time = column[0]
     return found
+
+
+def concatenated(parts: Sequence[Time]) -> Time:
+    """Join arrays of times, in the scale of the first. NumPy cannot, with astropy 7.0."""
+    alike = [getattr(part, parts[0].scale) for part in parts]
+    day, fraction = (np.concatenate([getattr(t, name) for t in alike]) for name in ("jd1", "jd2"))
+    whole: Time = Time(day, fraction, format="jd", scale=parts[0].scale)
+    whole.format = parts[0].format
+    return whole
 
 
 def from_numbers(values: NDArray[np.float64], scale: str | None, count: str | None) -> Time:

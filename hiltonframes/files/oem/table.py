@@ -11,6 +11,7 @@ from astropy.table import Column, MaskedColumn, Table
 from astropy.time import Time
 
 from hiltonframes.frames.centres import same_centre
+from hiltonframes.text.times import concatenated
 
 from .axes import is_earth
 from .message import OrbitMessage, frame_of, transformed
@@ -44,7 +45,7 @@ def positions_of(message: OrbitMessage) -> tuple[CartesianRepresentation, Time, 
     """Return all the positions, their times, and the Earth-centred frame that has their axes."""
     segments = in_one_frame(message).segments
     xyz = np.vstack([segment.positions for segment in segments]).T
-    times: Any = np.concatenate([segment.times for segment in segments])
+    times = concatenated([segment.times for segment in segments])
     return CartesianRepresentation(xyz), times, frame_of(segments[0])
 
 

@@ -16,6 +16,7 @@ from hiltonframes.frames.lending import set_attributes
 from hiltonframes.text.columns import Field, as_text, as_values, heading, unit_of
 from hiltonframes.text.numbers import numbers
 from hiltonframes.text.time_reader import Flags
+from hiltonframes.text.times import concatenated
 
 from .column_frame import described
 from .column_names import ANGLES
@@ -133,8 +134,10 @@ def _all_rows(
     times: dict[str, Any] = parts[0].times
     for role in times if parts[1:] else ():
         pairs = [part.times[role] for part in parts]
-        spread = [np.broadcast_to(time, blank.shape, subok=True) for time, blank in pairs]
-        times[role] = np.concatenate(spread), np.concatenate([blank for _, blank in pairs])
+        spread: list[Any] = [
+            np.broadcast_to(time, blank.shape, subok=True) for time, blank in pairs
+        ]
+        times[role] = concatenated(spread), np.concatenate([blank for _, blank in pairs])
     usable, has_distance = positions.usable(Rows(values, times))
     lengths = values.keys() & {"parallax", "distance"}
     for role in values:

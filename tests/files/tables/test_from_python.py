@@ -115,7 +115,8 @@ def test_gaias_stars_become_apparent_places_in_one_line():
 
     seen = hf.observe(hf.read_coordinates(stars), WHEN, eop="zero").cirs
     assert seen.mask.tolist() == [False, False, False, True]
-    within(erfa.seps(*found, seen.ra.rad[:3], seen.dec.rad[:3]) / erfa.DMAS2R * 1e3, 3e-5)
+    # The two differ by one rounding of an angle in radians.
+    within(erfa.seps(*found, seen.ra.rad[:3], seen.dec.rad[:3]) / erfa.DMAS2R * 1e3, 5e-5)
 
 
 def test_coordinates_have_their_motions_epochs_and_frame():
@@ -347,7 +348,7 @@ def test_unusual_columns_pass_through_to_a_file(tmp_path, suffix):
     hf.transform_table(frame, "galactic", output=(path := tmp_path / f"b.{suffix}"))
     back = pd.read_parquet(path) if suffix == "parquet" else Table.read(path)
     assert [str(flag) for flag in back["flag"]] == ["True", "False"]
-    assert pd.Timedelta(back["wait"][1]) == pd.Timedelta(days=10)
+    assert pd.Timedelta(str(back["wait"][1])) == pd.Timedelta(days=10)
 
 
 def test_columns_of_pandas_on_two_levels():

@@ -6,7 +6,7 @@ of the source's own. So each of these frames gets a direct edge to each of ours.
 
 import threading
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 from astropy.coordinates import (
     BaseCoordinateFrame,
@@ -17,12 +17,10 @@ from astropy.coordinates import (
 )
 
 from .astropy_frames import ENTRANCES, GATEWAYS, HELIOCENTRIC
-from .facts import is_barycentric
+from .facts import FrameClass, is_barycentric
 from .graph import connected, from_elsewhere, transform
 from .lending import set_attributes, warn_if_unasked
 from .planning import lacks_site
-
-FrameClass: TypeAlias = type[BaseCoordinateFrame]
 
 # astropy takes a direct edge whatever it costs. At this cost, no longer route includes one.
 _NEVER_IN_PASSING = 1000

@@ -46,6 +46,11 @@ class Header:
     #: The lines of the names and the units, which files that were joined repeat.
     own_lines: tuple[str, ...] = ()
 
+    @property
+    def is_spaced(self) -> bool:
+        """Whether spaces part the cells, so that an empty cell leaves no trace."""
+        return self.separator in (SPACES, GAPS)
+
     @cached_property
     def _times(self) -> list[int]:
         return whole_times(self.fields, ())
@@ -54,7 +59,7 @@ class Header:
         """Return the cells of a row. Between spaces, "31 Jan 2024 12:00" is still one time."""
         cells = split(text, self.separator, line)
         extra = len(cells) - len(self.fields)
-        for start in self._times if extra > 0 and self.separator in (SPACES, GAPS) else ():
+        for start in self._times if extra > 0 and self.is_spaced else ():
             if is_date(time := " ".join(cells[start : start + extra + 1])):
                 return [*cells[:start], time, *cells[start + extra + 1 :]]
         return cells
@@ -173,7 +178,7 @@ def _with_units(header: Header, lines: Sequence[str]) -> Header:
     cells = [cell.strip() for cell in text.split(header.separator.strip(" ") or None)]
     if not any(cell.count('"') == 1 for cell in cells):
         cells = split(text, header.separator, index + 1)
-    is_short = header.separator in (SPACES, GAPS) and len(cells) < len(header.fields)
+    is_short = header.is_spaced and len(cells) < len(header.fields)
     used = cells if is_short else [cell for n, cell in enumerate(cells) if n in header.used]
     units = [find_unit(cell) for cell in used]
     values = (cell for cell, unit in zip(used, units, strict=True) if unit is None)

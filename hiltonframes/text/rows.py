@@ -9,7 +9,6 @@ from hiltonframes.exceptions import InputError
 
 from .columns import Chunk
 from .header import RULE, Header
-from .sniffing import GAPS, SPACES
 
 CHUNK_CHARACTERS = 4_000_000
 
@@ -63,7 +62,7 @@ class RowSplitter:
         """Split all lines at once, if they are whole rows with no quotes or comments."""
         separator = self._separator
         text = separator.join(lines)
-        if separator in (SPACES, GAPS) or '"' in text or "#" in text or self.is_past_table:
+        if self.header.is_spaced or '"' in text or "#" in text or self.is_past_table:
             return None
         if any(own in lines for own in self.header.own_lines) or any(map(RULE.fullmatch, lines)):
             return None
@@ -84,7 +83,7 @@ class RowSplitter:
             if self.is_skipped(text, place):
                 index += 1
                 continue
-            if '"' in text and self.cells_span_lines and self._separator not in (SPACES, GAPS):
+            if '"' in text and self.cells_span_lines and not self.header.is_spaced:
                 cells, taken = self._split_quoted(lines, index, place)
             else:
                 cells, taken = self.header.cells_of(text, place), 1
@@ -121,7 +120,7 @@ class RowSplitter:
         count = f"the row has {len(cells)} cells but the header {self._width}"
         if len(cells) < self._width:
             self.check_short(cells, line, count)
-        elif self._separator in (SPACES, GAPS):
+        elif self.header.is_spaced:
             cause = "it is garbled, or where spaces part the cells, one with a space needs quotes"
             raise InputError(f"{count}: {cause}", line)
         elif any(cell.strip() for cell in cells[self._width :]):

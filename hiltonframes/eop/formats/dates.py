@@ -19,6 +19,7 @@ from hiltonframes.text.time_reader import TimeOptions, TimeReader, Times
 
 from .columns import TT_MINUS_TAI, tai_to_utc, typical_size
 from .headings import Heading
+from .layout import refuse_wrong_dates
 
 _JD_OF_MJD_ZERO = 2_400_000.5
 _SCALE = re.compile(r"(?<![a-z])(tai|tt|tdb|gps|tcg|tcb|ut1)t?(?![a-z])")
@@ -117,7 +118,4 @@ def _check_days(count: TimeReader, calendar: TimeReader, chunk: Chunk) -> None:
             if reader is count or len(reader.indices) > 1:
                 raise
             return  # Such as 01/02/20, which may have the day or the month first.
-    if (wrong := np.abs(days[0] - days[1]) >= 1).any():
-        row = int(np.argmax(wrong))
-        cause = f"the row is garbled: its calendar date is not that of MJD {days[0][row]:g}"
-        raise InputError(cause, chunk.lines[row])
+    refuse_wrong_dates(np.abs(days[0] - days[1]) >= 1, days[0], chunk.lines)

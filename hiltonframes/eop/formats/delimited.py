@@ -8,7 +8,6 @@ from hiltonframes.exceptions import InputError
 from hiltonframes.text.columns import Chunk, Field
 from hiltonframes.text.header import Header, find_header
 from hiltonframes.text.rows import RowSplitter
-from hiltonframes.text.sniffing import GAPS, SPACES
 
 from . import c04
 from .dates import time_columns_of
@@ -60,7 +59,7 @@ def _has_own_layout(lines: Sequence[str], header: Header) -> bool:
     rows = [text for text in rows if text.strip("-=+:|_* ")][:10]
     wide = (text for text in rows if len(text.split()) >= c04.FEWEST_COLUMNS)
     first = next(filter(c04.ROW.match, wide), None)
-    if first is None or header.separator not in (SPACES, GAPS):
+    if first is None or not header.is_spaced:
         return False
     # Their headers run on for some lines, too.
     return first != rows[0] or len(header.cells_of(first)) != len(header.fields)
@@ -87,7 +86,7 @@ class _Rows(RowSplitter):
         (chunk,) = self.chunks()
         full = [n for n, line in enumerate(chunk.lines) if line not in self._short]
         ends = [*(chunk.columns[-1][n] for n in full), *(c[-1] for c, _ in self._short.values())]
-        spaced = self.header.separator in (SPACES, GAPS)
+        spaced = self.header.is_spaced
         # Some programs drop the blanks that end each row. With spaces, any cell may be the gap.
         if spaced or len(self._short) < 2 or not all(ends):
             for line, (cells, count) in self._short.items():

@@ -145,8 +145,13 @@ def check_calendar(line: Array, mjd: Array, year: Array, month: Array, day: Arra
         | (months.astype(int) % 12 + 1 != month)
         | ((dates - months).astype(int) + 1 != day)
     )
+    refuse_wrong_dates(wrong, mjd, line)
+
+
+def refuse_wrong_dates(wrong: Array, mjd: Array, line: Array | Sequence[int]) -> None:
+    """Refuse the first row that is marked as having a calendar date other than its MJD."""
     if wrong.any():
-        row = np.argmax(wrong)
+        row = int(np.argmax(wrong))
         cause = f"the row is garbled: its calendar date is not that of MJD {mjd[row]:g}"
         raise InputError(cause, int(line[row]))
 

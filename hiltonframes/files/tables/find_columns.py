@@ -107,7 +107,6 @@ class _ColumnFinder:
     ) -> None:
         self._fields, self._given, self._frame = fields, given, frame
         self._keys = [columns.heading(field.name).key for field in fields]
-        self._ucds = [ucd_words(field) for field in fields]
 
     def recorded(self, record: Record | None) -> Found | None:
         """Return the columns that the file's record names, unless the user asks for others."""
@@ -260,8 +259,7 @@ class _ColumnFinder:
         if family is not None:
             patterns = FAMILIES[family]
             for role, ucd in zip(PROPER_MOTIONS, patterns.ucds, strict=True):
-                by_ucd = [n for n, words in enumerate(self._ucds) if words[:2] == ["pos.pm", ucd]]
-                found = self._matching(getattr(patterns, role)) or by_ucd
+                found = self._matching(getattr(patterns, role)) or self._proper_motions_of(ucd)
                 picks = picks | ({role: self._only(found[0])} if found else {})
         if "lon" in picks and picks["lon"].part and (both := self._matching("pm")):
             picks = self._halves(both[0], PROPER_MOTIONS) | picks
@@ -334,6 +332,9 @@ class _ColumnFinder:
             # One on the sky is from the centre of a search.
             found = [n for n in found if unit_of(self._fields[n], u.deg) is None]
         return self._only(found[0]) if found else None
+
+    def _proper_motions_of(self, ucd: str) -> list[int]:
+        return self._where(lambda field: ucd_words(field)[:2] == ["pos.pm", ucd])
 
     def _where(self, test: Callable[[Field], object]) -> list[int]:
         return [n for n, field in enumerate(self._fields) if test(field)]

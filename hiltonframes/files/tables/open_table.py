@@ -23,7 +23,7 @@ from hiltonframes.text import rows
 from hiltonframes.text.columns import Chunk
 from hiltonframes.text.decoding import Decoder
 from hiltonframes.text.header import MOST_TITLE_LINES, Header
-from hiltonframes.text.sniffing import GAPS, SPACES, format_of, head_of
+from hiltonframes.text.sniffing import format_of, head_of
 
 from . import archives, astropy_io, formats, orbit_messages, pandas_io
 from .find_columns import used_columns
@@ -167,7 +167,7 @@ class _Rows(rows.RowSplitter):
         return False
 
     def check_short(self, cells: list[str], line: int, count: str) -> None:
-        if self.header.separator in (SPACES, GAPS):
+        if self.header.is_spaced:
             raise InputError(f'{count}: where spaces part the cells, write "" for none', line)
         if len(cells) <= max(self.header.used[:2], default=0):
             raise InputError(f"{count}: it is cut, or {quoted(cells[0])} starts a note", line)

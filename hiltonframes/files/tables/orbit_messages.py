@@ -15,12 +15,14 @@ from hiltonframes.frames.facts import is_local, twin_of
 from hiltonframes.frames.geometric import as_geometric
 from hiltonframes.frames.pairs import Pair, frame_pair, note_ephemeris, variants_of
 from hiltonframes.text import typed
+from hiltonframes.text.times import SCALES
 
 from . import formats
+from .column_names import AXES, VELOCITIES
 from .record import KEY, Record
 from .request import Request
 
-_HAS_SCALE = re.compile(r"(utc|ut1|tai|tt|tdb|tcb|tcg|gps)\)?\s*$", re.IGNORECASE)
+_HAS_SCALE = re.compile(rf"({'|'.join(SCALES)})\)?\s*$", re.IGNORECASE)
 _SUFFIXES = (".oem", ".kvn", ".xml", ".txt")
 _OF_TABLES = ("obstime", "columns", "units", "epoch", "date_order", "decimal", "table_name")
 _OF_NEW_COLUMNS = ("sexagesimal", "components", "prefix")
@@ -80,7 +82,7 @@ def states_of(message: OrbitMessage, *, named_units: bool = False) -> tuple[Orbi
     if not axes.is_earth(centre):
         frame = known_centre(centre) and as_geometric(frame, known_centre(centre))
     if frame is not None:
-        roles = zip(("x", "y", "z", "v_x", "v_y", "v_z"), states, strict=False)
+        roles = zip((*AXES, *VELOCITIES), states, strict=False)
         columns = {role: column.name for role, column in roles} | {"time": time}
         rows.meta |= Record(frame, columns, {}).as_meta()
     return united, rows

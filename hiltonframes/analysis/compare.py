@@ -102,7 +102,8 @@ def compare_biases(
         sizes = np.hypot(east, north).reshape(-1, len(biases))[np.isfinite(given).all(axis=1)]
         if not len(sizes):
             raise ValueError("a summary needs at least one source with a position")
-        table["sources"], rms = len(sizes), np.sqrt(np.mean(sizes**2, axis=0))
+        table["sources"] = len(sizes)
+        rms = np.sqrt(np.mean(sizes**2, axis=0))
         numbers = {"median": np.median(sizes, axis=0), "rms": rms, "largest": sizes.max(axis=0)}
     else:
         places = UnitSphericalRepresentation.from_cartesian(CartesianRepresentation(vectors.T))

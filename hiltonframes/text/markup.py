@@ -35,13 +35,17 @@ def parse_xml(
         except ValueError as error:
             raise InputError(str(error), parser.CurrentLineNumber + blank_lines) from None
 
-    parser.buffer_text, parser.StartDoctypeDeclHandler = True, _refuse_doctype
-    parser.StartElementHandler, parser.EndElementHandler = opened, lambda _: end()
-    parser.CharacterDataHandler, started = characters, False
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler = _refuse_doctype
+    parser.StartElementHandler = opened
+    parser.CharacterDataHandler = characters
+    parser.EndElementHandler = lambda _: end()
+    started = False
     for block in blocks:
         text = block if started else block.lstrip()  # A declaration must come first.
         blank_lines += block.count("\n", 0, len(block) - len(text))
-        started, unfinished = started or bool(text), unfinished + len(text)
+        started = started or bool(text)
+        unfinished += len(text)
         feed(text, last=False)
     feed("", last=True)
 

@@ -137,9 +137,8 @@ def _scale(layout: Layout, match: re.Match[str], given: str | None) -> str | Non
 def _from_dates(layout: Layout, dates: Dates, scale: str | None) -> Time:
     leap = dates.seconds >= 60
     if leap.any():
-        with warnings.catch_warnings(
-            action="ignore"
-        ):  # ERFA only warns of a second that never was.
+        # ERFA only warns of a second that never was.
+        with warnings.catch_warnings(action="ignore"):
             shown = _in_scale(dates.fields(), None, "ymdhms", scale or "utc").ymdhms["second"]
         layout.refuse("is not a time: that minute had no leap second", leap & (shown < 59.5))
     found = _in_scale(dates.fields(), None, "ymdhms", scale or "utc")

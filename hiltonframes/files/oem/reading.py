@@ -117,9 +117,16 @@ def _in_memory(file: IO[bytes] | IO[str]) -> IO[bytes]:
     return io.BytesIO(content.encode("utf-8", "replace") if isinstance(content, str) else content)
 
 
-def read_message(file: IO[bytes], name: str, encoding: str | None, **keys: Any) -> OrbitMessage:
+def read_message(
+    file: IO[bytes],
+    name: str,
+    encoding: str | None,
+    *,
+    frame: Any,
+    center: str | None,
+    time_system: str | None,
+) -> OrbitMessage:
     """Do as `read_oem` does with the same keywords, for a file that can seek."""
-    frame, center, time_system = keys["frame"], keys["center"], keys["time_system"]
     record, form = _read_record(file, name, encoding)
     header = record.header.keys
     replaced = {"CENTER_NAME": center, "TIME_SYSTEM": time_system}

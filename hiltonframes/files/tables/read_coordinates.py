@@ -101,8 +101,8 @@ def read_coordinates(
 
 def _coordinates(positions: Positions, request: Request) -> SkyCoord:
     frame = None if positions.astrometric else request.frames.source_frame(positions.frame)
-    frame, moving = ICRS() if frame is None else frame, positions.moving_stars
-    if moving and request.time is not None:
+    frame = ICRS() if frame is None else frame
+    if positions.moving_stars and request.time is not None:
         raise InputError(
             f"stars with proper motions hold at their {argument('epoch')}, and take no "
             f"{argument('obstime')}. To move them, use observe or transform_table"

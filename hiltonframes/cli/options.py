@@ -112,6 +112,8 @@ def _add_compare(parser: argparse.ArgumentParser) -> None:
     route.add_source(add, "icrs (the default), or j2000dynamical to go the other way")
     add("--reference", default="icrs", help="the offsets' zero: icrs (the default) or a variant")
     add("--equinox", help="compare mean places of this equinox, such as J2024.5")
+    # Scripts may shorten it so, which --epoch and --encoding would make ambiguous.
+    add("--e", dest="equinox", help=argparse.SUPPRESS)
     add("--plot", metavar="FILE", help="save all-sky maps of the shifts, marking the positions")
     convert.add_column_options(parser)
 

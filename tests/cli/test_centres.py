@@ -66,6 +66,10 @@ def test_a_centre_that_contradicts_a_message_gives_a_warning(run):
     assert "CENTER_NAME" not in run(f"{line} 301")[1]
 
 
+def test_compare_keeps_the_abbreviation_of_equinox_that_0_2_took(rows):
+    assert rows("compare 10 20 --e J2024.5") == rows("compare 10 20 --equinox J2024.5")
+
+
 def test_mean_places_take_their_equinox(rows):
     star = erfa.s2c(*np.radians([279.25, 38.75]))
     matrix = erfa.pmat06(*jd(Time("J2024.5")))

@@ -22,7 +22,7 @@ from hiltonframes.text.decoding import Decoder, unpacked
 
 from .archives import without_simbads_log
 from .find_columns import used_columns
-from .record import KEY
+from .record import KEY, PARTS
 from .request import Request
 from .source import META_KEYS, Source, as_column, field_of, plain_columns, source_of, table_of
 
@@ -82,7 +82,8 @@ def _fits_table(hdu: Any) -> Table:
 def with_fits_keywords(table: Table) -> Table:
     """Return a table with the frame of its FITS header, if any, where other formats have it."""
     table = table.copy(copy_data=False)
-    table.meta = {KEY if key == KEY.upper() else key: value for key, value in table.meta.items()}
+    own = {key.upper(): key for key in (KEY, PARTS)}
+    table.meta = {own.get(key, key): value for key, value in table.meta.items()}
     system = table.meta.get("RADESYS") or table.meta.get("RADECSYS")
     for name, column in table.columns.items():
         if system and isinstance(column, Column) and re.match(r"(?i)_?(ra|de|alpha)", name):

@@ -29,6 +29,8 @@ class Positions:
 
     def __init__(self, source: Source, request: Request, *, needs_frame: bool = True) -> None:
         found = find_columns(source.described, request, read_record(source.meta))
+        if found.record:
+            found.record.check_covers_all_rows(source.meta)
         frame, epoch = frame_and_epoch(source, found, request, warn=needs_frame)
         kind, system = request.frame if frame is None else type(frame), found.first.system
         if needs_frame:

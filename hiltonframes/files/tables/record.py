@@ -3,10 +3,10 @@
 Saved tables hold these names, so they never change.
 """
 
-import contextlib
 import dataclasses
 import json
 import re
+import zlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -31,6 +31,9 @@ def system_name(kind: str, centre: str, *, ecliptic: bool) -> str:
 
 #: Of a table's metadata. It is short enough for a FITS keyword.
 KEY = "hf_frame"
+#: A list such as ["3fa1c07e trueofdate_ra"]: the record's checksum, and its first column. astropy's
+#: vstack keeps only one record, but it joins lists, so this shows whether the records differed.
+PARTS = "hf_parts"
 #: Where the light left a body, with no aberration, which a position in the GCRS has.
 ASTROMETRIC = [system_name("astrometric", "earth", ecliptic=each) for each in (False, True)]
 #: The centre and the axes of `Geometric` for each such system.
@@ -65,15 +68,35 @@ class Record:
     #: Of the added columns, by role.
     units: Mapping[str, str] = dataclasses.field(default_factory=dict)
 
-    def as_meta(self) -> dict[str, str]:
+    @property
+    def first_column(self) -> str | None:
+        """The name of the column of longitudes, or of x."""
+        return self.columns.get("lon") or self.columns.get("x")
+
+    def as_meta(self) -> dict[str, Any]:
         """Return the record as JSON under `KEY`, or nothing for a frame that text cannot hold."""
+        if isinstance(self.frame, ac.SkyOffsetFrame):
+            return {}
         attributes = {name: _encode(value) for name, value in set_attributes(self.frame).items()}
         content = {"frame": self.frame.name, "attributes": attributes, "columns": self.columns}
         others = {"reading": self.reading, "light": self.light, "epoch": _encode(self.epoch)}
         content |= {key: value for key, value in (others | {"units": self.units}).items() if value}
-        with contextlib.suppress(TypeError):  # As for an attribute that is itself a coordinate.
-            return {} if isinstance(self.frame, ac.SkyOffsetFrame) else {KEY: json.dumps(content)}
-        return {}
+        try:
+            text = json.dumps(content)
+        except TypeError:  # As for an attribute that is itself a coordinate.
+            return {}
+        return {KEY: text, PARTS: [f"{zlib.crc32(text.encode()):08x} {self.first_column}"]}
+
+    def check_covers_all_rows(self, meta: Mapping[str, Any]) -> None:
+        """Refuse a stack of results whose columns have the same names, but different records."""
+        parts = meta[PARTS] if isinstance(meta.get(PARTS), list) else []
+        marks = {part for part in map(str, parts) if part.partition(" ")[2] == self.first_column}
+        if len(marks) > 1:
+            raise InputError(
+                f"column {self.first_column} was stacked from results that differ in their time or "
+                "another attribute, and the table records only one frame: use each result before "
+                "stacking, or stack the inputs with a column of times and transform them together"
+            )
 
 
 def read_record(meta: Mapping[str, Any]) -> Record | None:

@@ -15,7 +15,7 @@ from .conversion import Conversion
 from .open_table import open_table
 from .orbit_messages import as_table, write_if_message
 from .positions import Positions
-from .record import KEY
+from .record import KEY, PARTS
 from .request import Request
 from .source import Source, as_column, source_of, table_of
 from .write_table import with_distinct_names, write_table
@@ -143,12 +143,13 @@ def _in_memory(table: Any, result: Source, notes: list[str]) -> Any:
     assert result.original is not None
     (chunk,) = result.chunks()
     added = list(zip(result.fields, chunk.columns, strict=True))[len(result.original.fields) :]
-    meta = {key: value for key, value in result.meta.items() if key == KEY} | {NOTES: notes}
+    meta = {key: result.meta[key] for key in (KEY, PARTS) if key in result.meta} | {NOTES: notes}
     if not isinstance(table, Table):
         return pandas_io.with_columns(table, added, meta)
     whole = table.copy()
     for field, cells in added:
         whole[field.name] = as_column(cells, field)
-    whole.meta.pop(KEY.upper(), None)  # As it was read from FITS.
+    for key in (KEY, PARTS):
+        whole.meta.pop(key.upper(), None)  # As it was read from FITS.
     whole.meta.update(meta)
     return whole

@@ -206,7 +206,9 @@ def test_one_craft_from_another_has_the_range_of_the_gcrs(offset):
     before, ray, after = (light_from(source, observer, s) for s in (-1e-3, 0.0, 1e-3))
     beta = CRAFT[3:] / C
     apparent = erfa.ab(erfa.pn(ray)[1], beta, np.inf, np.sqrt(1 - beta @ beta))
-    within(apart(seen, hf.rotation(ac.GCRS(obstime=WHEN), hf.TrueOfDate()).matrix @ apparent), 2e-4)
+    # Turned as a state, like the craft: a position alone rounds differently on some processors.
+    expected = moving(np.r_[apparent * np.linalg.norm(ray), 0, 0, 0]).transform_to(hf.TrueOfDate())
+    within(apart(seen, expected), 2e-4)
     within(seen.distance.to_value(u.m) - np.linalg.norm(ray), 1e-10, "m")
     rate = (np.linalg.norm(after) - np.linalg.norm(before)) / 2e-3
     within(seen.radial_velocity.to_value(u.m / u.s) - rate, 3e-7, "m/s")

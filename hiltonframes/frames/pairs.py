@@ -112,12 +112,14 @@ def frame_pair(
     center: str | None = None,
     stated_name: str | None = None,
     time_advice: str = "",
+    site: ac.EarthLocation | None = None,
 ) -> Pair:
     """Return the source and the target, without data, each with the attributes that it takes.
 
-    `stated` is the frame that a file states, and `times` and `center` are the file's too. An
-    option such as ``frame_bias`` goes to each frame that the user names, but not to the file's,
-    which keeps its own. With no `stated` and no ``from_frame``, the source is the ICRS.
+    `stated` is the frame that a file states. `times` and `center` are the file's too, and so is
+    `site`, which serves a horizon that is given none. An option such as ``frame_bias`` goes to each
+    frame that the user names, but not to the file's, which keeps its own. With no `stated` and no
+    ``from_frame``, the source is the ICRS.
 
     A SkyCoord would lend its frozen axes to a target of date, so transform its bare frame.
     """
@@ -128,6 +130,8 @@ def frame_pair(
     time = next((each for each in known if each is not None), None)
     _fix_source(options.of_source, start, end)
     _share(shared, start, end, from_file=stated is not None)
+    if site is not None and is_local(end.kind):
+        end.attributes.setdefault("location", site)
     _complete(start, own_time if times is None and own_time is not None else time)
     _complete(end, time)
     if end.takes("location"):

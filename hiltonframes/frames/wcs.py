@@ -1,20 +1,18 @@
 """FITS WCS: geocentric apparent places, RADESYS = 'GAPPT', are `TrueOfDate`."""
 
-import re
+from collections.abc import Mapping
+from typing import Any
 
-import astropy.units as u
 import numpy as np
 from astropy.coordinates import BaseCoordinateFrame
 from astropy.time import Time
-from astropy.wcs import WCS, Wcsprm
+from astropy.wcs import WCS
 from astropy.wcs.utils import FRAME_WCS_MAPPINGS, WCS_FRAME_MAPPINGS
 
 from .celestial import TrueOfDate
 from .keywords import GEOCENTRE
 
-# The TIMESYS values of the FITS standard that are not astropy's names for the same scales.
-_SYNONYMS = {"": "utc", "gmt": "utc", "iat": "tai", "tdt": "tt", "et": "tt", "gps": "tai"}
-_TAI_MINUS_GPS = 19 * u.s
+_MOMENTS = ("AVG", "BEG", "END", "OBS")
 
 
 def frame_of_wcs(wcs: WCS) -> TrueOfDate | None:
@@ -25,35 +23,44 @@ def frame_of_wcs(wcs: WCS) -> TrueOfDate | None:
     header = wcs.wcs
     if header.radesys != "GAPPT" or header.lng < 0 or header.ctype[header.lng][:4] != "RA--":
         return None
-    return TrueOfDate(obstime=_time_of(header), location=GEOCENTRE)
+    keywords = {
+        f"{form}-{moment}": getattr(header, f"{form}{moment}".lower())
+        for form in ("DATE", "MJD")
+        for moment in _MOMENTS
+    }
+    time = time_of_observation(keywords | {"TIMESYS": header.timesys})
+    return TrueOfDate(obstime=time, location=GEOCENTRE)
 
 
-def _time_of(header: Wcsprm) -> Time | None:
-    # A realisation, as in TT(TAI) or UTC(NIST), is within 30 µs of its scale.
-    name = re.sub(r"(?<=\w)\s*\([^()]*\)$", "", header.timesys.strip()).lower()
-    scale = _SYNONYMS.get(name, name)
-    if scale not in Time.SCALES:
-        raise ValueError(
-            f"TIMESYS = {header.timesys!r} is not a known scale: use UTC, TAI, TT, GPS or TDB"
-        )
+def time_of_observation(keywords: Mapping[str, Any]) -> Time | None:
+    """Return the middle of the observation that FITS keywords describe, or else its start."""
+    # These load the parsers of text, which transform_to does not need.
+    from hiltonframes.text.clocks import UNIVERSAL_TIME, scale_named
+    from hiltonframes.text.times import in_scale
 
-    def read(keyword: str) -> Time | None:
-        date, mjd = getattr(header, f"date{keyword}"), getattr(header, f"mjd{keyword}")
+    name = str(keywords.get("TIMESYS") or "UTC")
+    scale = scale_named(name)
+    if scale is None or scale == UNIVERSAL_TIME:
+        raise ValueError(f"TIMESYS = {name!r} is not a known scale: use UTC, TAI, TT, GPS or TDB")
+
+    def read(moment: str) -> Time | None:
+        date, mjd = keywords.get(f"DATE-{moment}", ""), keywords.get(f"MJD-{moment}", np.nan)
+        if isinstance(known := date or mjd, Time):  # astropy has read the header.
+            return known
         # A date with its time of day has more digits than an MJD; a bare date has fewer.
-        if "T" in date or (date and np.isnan(mjd)):
-            return Time(date, scale=scale)
-        return None if np.isnan(mjd) else Time(mjd, format="mjd", scale=scale)
+        if "T" in str(date) or (date and np.isnan(float(mjd))):
+            return in_scale(date, None, None, scale)
+        return None if np.isnan(float(mjd)) else in_scale(float(mjd), None, "mjd", scale)
 
-    time = read("avg")
-    if time is None:
-        start, end = read("beg"), read("end")
-        if start is not None and end is not None:
-            if end < start:
-                raise ValueError(f"The observation ends at {end.isot}, before {start.isot}.")
-            time = start + (end - start) / 2
-        elif (time := read("obs")) is None:
-            time = start
-    return time + _TAI_MINUS_GPS if time is not None and name == "gps" else time
+    if (time := read("AVG")) is not None:
+        return time
+    start, end = read("BEG"), read("END")
+    if start is None or end is None:
+        return start if (time := read("OBS")) is None else time
+    if end < start:
+        raise ValueError(f"The observation ends at {end.isot}, before {start.isot}.")
+    middle: Time = start + (end - start) / 2
+    return middle
 
 
 def wcs_of_frame(frame: BaseCoordinateFrame, projection: str = "TAN") -> WCS | None:

@@ -14,6 +14,7 @@ from astropy.time import Time
 from astropy.utils.masked import get_data_and_mask
 from numpy.typing import NDArray
 
+from .clocks import Clock
 from .numbers import is_blank
 from .units import find_unit, split_heading
 
@@ -34,15 +35,36 @@ class Field:
     #: The Unified Content Descriptor of the Virtual Observatory, such as "pos.eq.ra".
     ucd: str = ""
     description: str = ""
-    #: These three are as in a VOTable's COOSYS.
+    #: These four are as in a VOTable's COOSYS.
     system: str = ""
     equinox: str = ""
     epoch: str = ""
+    refposition: str = ""
+    #: Where on the Earth the positions were seen from, as in "-1,52,100".
+    site: str = ""
+    #: The time of all the rows.
+    obstime: str = ""
+    #: The theory of the frame's axes.
+    pn_model: str = ""
+    clock: Clock = Clock()  # noqa: RUF009 (it is frozen)
     #: The column itself, if it is a SkyCoord.
     coord: SkyCoord | None = None
     #: What the archive that made the table takes for granted, where a column states none.
     default_unit: str = ""
     default_epoch: str = ""
+    #: What a header says of any right ascension that says nothing itself: its system and so on.
+    default_frame: "Field | None" = None
+    #: The usual name of a column that an archive calls otherwise, such as "range" for "delta".
+    alias: str = ""
+    #: What the columns of one vector share, in a table of several vectors.
+    group: str = ""
+    #: A warning for whoever reads the column.
+    caution: str = ""
+
+    @property
+    def key(self) -> str:
+        """The name by which the column's role is found."""
+        return self.alias or heading(self.name).key
 
 
 @dataclass(frozen=True)
@@ -95,7 +117,7 @@ def squeezed(name: str) -> str:
 
 def is_named(pattern: str, field: Field) -> bool:
     """Return whether a column's name, less any unit or remark, fits a pattern."""
-    return re.fullmatch(pattern, heading(field.name).key) is not None
+    return re.fullmatch(pattern, field.key) is not None
 
 
 def unit_of(field: Field, like: u.UnitBase) -> u.UnitBase | None:

@@ -20,6 +20,9 @@ _MONTHS = (
 
 # The patterns read a layout, in which every digit is 0.
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+|a\.d\.\s+)?"
+# JPL Horizons writes 500 BC as "B.C. 0500-Jan-01" or "b0500-Jan-01".
+_BEFORE_CHRIST = r"(?P<bc>b\.c\.\s+|b(?=0000-))?"
+_JULIAN_END, _GREGORIAN_START = 15821004, 15821015
 _DAY, _NAME = r"(?P<day>00?)(?:st|nd|rd|th)?", r"(?P<name>[a-z]{3,9})\.?"
 _DATES = (
     r"(?P<sign>[-+])?(?P<year>0000)(?:[-/.]|\s+)(?P<month>00?)(?:[-/.]|\s+)(?P<day>00?)"
@@ -44,7 +47,7 @@ _CLOCK = (
 SCALE = r"(?:\s*\(?(?P<scale>z|utc|gmt|ut0?|tai|tt|tdt|tdb|tcg|tcb|gpst?)\)?)?"
 _OFFSET = r"(?(hour)(?:\s*(?P<east>[-+])(?P<zone_hours>00?)(?::?(?P<zone_minutes>00))?)?)"
 _PATTERNS = [
-    re.compile(rf"\s*'?{_WEEKDAY}{date}{_CLOCK}{SCALE}{_OFFSET}\s*", re.IGNORECASE | re.ASCII)
+    re.compile(rf"(?ia)\s*'?{_WEEKDAY}{_BEFORE_CHRIST}{date}{_CLOCK}{SCALE}{_OFFSET}\s*")
     for date in _DATES
 ]
 
@@ -105,17 +108,27 @@ def date_order(cells: Sequence[str]) -> str | None:
     return None
 
 
-def read_dates(layout: Layout, match: re.Match[str], order: str | None, advice: str) -> Dates:
+def read_dates(
+    layout: Layout, match: re.Match[str], order: str | None, advice: str, *, mixed_calendar: bool
+) -> Dates:
     """Read the cells of one layout. `advice` says how to state an `order` that is not plain."""
     found = match.groupdict()
     year, month, day = _year_month_day(layout, match, order, advice)
+    if found["bc"]:
+        layout.refuse("is BC, and its calendar is not stated: give a JD", not mixed_calendar)
+        year = 1 - year
     if found.get("day_of_year"):
         month, day = np.ones_like(year), layout.whole(match, "day_of_year")
     start = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
     end = start + np.timedelta64(12 if found.get("day_of_year") else 1, "M")
+    unreal = (month < 1) | (month > 12) | (day < 1)
+    if mixed_calendar:
+        date = year * 10_000 + month * 100 + day
+        unreal |= (date > _JULIAN_END) & (date < _GREGORIAN_START)
+        start, end = (each + _julian_lag(each) * (date <= _JULIAN_END) for each in (start, end))
     days = start + (day - 1).astype(np.int64).astype("timedelta64[D]")
-    unreal = (month < 1) | (month > 12) | (day < 1) | (days >= end) | (year < -4712)
-    layout.refuse("is not a time: the calendar has no such day", unreal)
+    layout.refuse("is not a time: the calendar has no such day", unreal | (days >= end))
+    layout.refuse("is before the first Julian date, in 4713 BC", year < -4712)
 
     hour, minute = layout.whole(match, "hour"), layout.whole(match, "minute")
     seconds = layout.whole(match, "seconds") + layout.fraction(match, "seconds_part")
@@ -132,6 +145,12 @@ def read_dates(layout: Layout, match: re.Match[str], order: str | None, advice: 
     zone = (zone_hours * 60 + zone_minutes) * (-1 if found["east"] == "-" else 1)
     elapsed = (hour * 60 + minute - zone).astype(np.int64).astype("timedelta64[m]")
     return Dates(days + elapsed, seconds)
+
+
+def _julian_lag(months: NDArray[np.datetime64]) -> NDArray[np.timedelta64]:
+    """Return how much later a month starts in the Julian calendar than in the Gregorian."""
+    year = (months.astype(np.int64) - 2) // 12 + 1970  # From March, so a leap day comes last.
+    return (year // 100 - year // 400 - 2).astype("timedelta64[D]")
 
 
 def _year_month_day(

@@ -2,9 +2,10 @@
 
 import re
 from bisect import bisect
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from statistics import mode
 
 import astropy.units as u
 
@@ -55,6 +56,10 @@ class Header:
     def _times(self) -> list[int]:
         return whole_times(self.fields, ())
 
+    def as_rows(self, blocks: Iterable[str]) -> Iterable[str]:
+        """Return the file's text with a row on each line. A layout of its own may rewrite it."""
+        return blocks
+
     def cells_of(self, text: str, line: int | None = None) -> list[str]:
         """Return the cells of a row. Between spaces, "31 Jan 2024 12:00" is still one time."""
         cells = split(text, self.separator, line)
@@ -71,7 +76,43 @@ def find_header(lines: Sequence[str], find_columns: ColumnFinder) -> Header | No
     found = _names(lines, find_columns, _SAMPLE_ROWS)
     if not (found and found.used) and (far := _names(lines, find_columns, 200)) and far.used:
         found = far
+    if found and not (found.own_lines and _has_names(found)):
+        found = _without_names(found, lines, find_columns) or found
     return found and _with_units(found, lines)
+
+
+def _has_names(header: Header) -> bool:
+    """Return False for a row such as "Vega,18:37 +38:47", which passes for a header."""
+    return not _is_row([field.name for field in header.fields], header.used)
+
+
+def _is_row(cells: Sequence[str], used: Sequence[int]) -> bool:
+    """Return whether the cells of the position hold values, or are empty."""
+    position = [cell for n, cell in enumerate(cells) if n in used[:2]]
+    has_all = bool(used) and len(cells) > max(used[:2])
+    return has_all and all(not cell or _HAS_DIGIT_FIRST.match(cell) for cell in position)
+
+
+def _without_names(
+    header: Header, lines: Sequence[str], find_columns: ColumnFinder
+) -> Header | None:
+    """Return a table with no header from its very first row, which may differ in length."""
+    rows = {
+        index: split(text, header.separator, index + 1)
+        for index, text in enumerate(lines[: header.lines + _SAMPLE_ROWS])
+        if not (RULE.fullmatch(text) or _is_comment(text))
+    }
+    start = next((n for n, cells in rows.items() if _is_row(cells, header.used)), header.lines)
+    start = min(start, header.lines)
+    widths = [len(_trimmed(cells)) for index, cells in rows.items() if index >= start] or [0]
+    # A lone row that is wider than those around it may have decimal commas, and is refused.
+    fields = _numbered(max(len(header.fields), widths[0], mode(widths)))
+    used = find_columns(fields)
+    return Header(fields, header.separator, start, used) if used else None
+
+
+def _numbered(count: int) -> list[Field]:
+    return [Field(f"col{n + 1}") for n in range(count)]
 
 
 def _names(lines: Sequence[str], find_columns: ColumnFinder, reach: int) -> Header | None:
@@ -99,7 +140,7 @@ def _names(lines: Sequence[str], find_columns: ColumnFinder, reach: int) -> Head
             break
         named = named or (header if header.used else None)
         if has_values and likely is None and _agreement(header, rows) * 2 >= len(rows):
-            fields = [Field(f"col{n + 1}") for n in range(len(header.fields))]
+            fields = _numbered(len(header.fields))
             likely = Header(fields, header.separator, index, find_columns(fields))
         elif not (rows_of_values or has_values or _is_comment(text)) and len(header.fields) > 1:
             likely = likely or (header if _agreement(header, rows) * 2 >= len(rows) else None)

@@ -23,7 +23,7 @@ class RowSplitter:
     cells_span_lines = True
 
     def __init__(self, blocks: Iterable[str], header: Header) -> None:
-        self.header, self._blocks = header, iter(blocks)
+        self.header, self._blocks = header, iter(header.as_rows(blocks))
         self._width, self._separator = len(header.fields), header.separator
         self._names = [field.name for field in header.fields]
         #: A subclass sets these to read no further, and to see each line from then on.

@@ -99,6 +99,15 @@ def whole_times(fields: Sequence[Field], taken: Collection[int]) -> list[int]:
     return sorted(found, key=lambda n: is_named("epoch", fields[n]))
 
 
+def count_in_name(field: Field) -> str | None:
+    """Return "mjd", "jd" or "unix" if a column is named as such a count."""
+    match = re.fullmatch(WHOLE_TIME, field.key)
+    words = match.groupdict("") if match else {}
+    if words.get("julian"):
+        return "mjd" if "modified" in words["julian"] else "jd"
+    return words.get("count") or None
+
+
 def find_time(fields: Sequence[Field], taken: Collection[int], *, by_ucd: bool) -> list[int]:
     """Return the columns that seem to hold the time of each row, in order, or none."""
 
@@ -179,6 +188,8 @@ def clock_in_names(fields: Sequence[Field]) -> dict[str, str]:
     clock = {}
     for field in fields:
         name = heading(field.name)
+        if field.alias:  # Its archive has read the heading.
+            continue
         match = re.fullmatch(WHOLE_TIME, name.key)
         # astropy has a unit called ET.
         said = name.remark or ("" if find_unit(name.unit, u.s) else name.unit)

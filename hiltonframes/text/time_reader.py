@@ -1,7 +1,7 @@
 """From the cells of a time, in one column or several, to times."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import takewhile
@@ -14,10 +14,12 @@ from numpy.typing import NDArray
 
 from hiltonframes.exceptions import InputError, argument, quoted, warn_caller
 
+from . import clocks
 from . import time_names as names
-from .columns import SAMPLE, Chunk, Field, as_fields, as_text, as_values, first_text, heading
+from .columns import SAMPLE, Chunk, Field, as_fields, as_text, as_values, first_text
 from .dates import date_order, full_year, has_open_order
 from .numbers import is_blank, number, numbers
+from .time_forms import COMPACT, TimeOptions, how_written
 from .time_names import TimeColumns
 from .times import JD_OF_1970, ORDER_ADVICE, from_datetimes, from_numbers, times
 from .units import find_unit
@@ -27,45 +29,14 @@ Texts = list[str]
 Counted = tuple[NDArray[np.float64], u.UnitBase]
 #: Times, and which of their cells were empty.
 Times = tuple[Time, Flags]
-COUNTS = ("mjd", "jd", "jyear", "unix", "spreadsheet")
 _MJD_OF_2000, _MJD_OF_WEEK_ZERO, _WEEKS_IN_TEN_BITS = 51544, 44244, 1024
 # A Julian date is often split at one of these, as in SOFA: the start of MJDs, and J2000.0.
 _ZERO_POINTS = (2400000.5, 2451545.0)
 _MIDNIGHT = re.compile(r"[T ]00:00(?::00(?:\.0*)?)?$")
 _ZONED = re.compile(r":.*(?:Z|[-+]\d\d:?\d\d)$")
 _FIELD_OF_DATE = re.compile(r"\s*(?:\d{1,4}(?:\.0+)?|[A-Za-z]{3,9})\s*")
-_LIKE_A_ZONE = re.compile(r"(?i)\b(?:[a-z]{1,4}t|local)\b")
-_COMPACT = "hhmmss"
 # A spreadsheet may part the thousands of an MJD, as in 58,849.
 _GROUPED_MJD = re.compile(r"\d\d[.,]\d{3}")
-
-
-@dataclass(frozen=True)
-class TimeOptions:
-    """What the user says of a table's times."""
-
-    #: Gives the decimal mark of some cells of a chunk.
-    decimal: Callable[[list[str], Chunk], str | None]
-    scale: str | None = None
-    date_order: str | None = None
-    #: What their numbers count: one of `COUNTS`, or for a part of the day a unit or "hhmmss".
-    unit: str = ""
-    #: Whether the rows may be just a part of the table, whose other parts must be read alike.
-    is_part: bool = False
-    #: False for a table of Earth orientation. That comes with no options, so advice is to mend it.
-    of_positions: bool = True
-
-    def advice(self, by_argument: str, in_file: str) -> str:
-        """Return the advice that this user can follow."""
-        return f"give {by_argument}" if self.of_positions else in_file
-
-    def to_choose(self, columns: str) -> str:
-        """Return how to say which columns hold the time."""
-        return self.advice(argument("columns", time=columns), "rename the column that is no time")
-
-    def to_count(self, units: str) -> str:
-        """Return how to say what a column's numbers count."""
-        return self.advice(argument("units", time=units), f"end its heading with ({units})")
 
 
 @dataclass
@@ -75,7 +46,8 @@ class TimeReader:
     fields: list[Field]
     columns: TimeColumns
     options: TimeOptions
-    #: How the times are written: their "scale", "count" and "order", where known.
+    #: How the times are written, where known: their "scale", "count" and "order", and any
+    #: "origin", "step", "zone" and "calendar" of a header's.
     reading: dict[str, str] = field(default_factory=dict)
     _days_checked: bool = field(default=False, init=False)
 
@@ -118,14 +90,16 @@ class TimeReader:
         """Return a reader for other columns, which has learnt nothing from these."""
         return replace(self, columns=columns, reading=dict(self.reading))
 
-    def read(self, chunk: Chunk) -> Times:
-        """Return the times of a chunk."""
+    def read(self, chunk: Chunk, universal: str = "utc") -> Times:
+        """Return the times of a chunk. A header's plain "UT" is read in the scale `universal`."""
         count, cells = len(chunk.lines), chunk.columns[self.columns.day[0]]
         if isinstance(cells, Time) and not self.columns.parts:  # It knows its own scale.
             if self.options.scale not in (None, own := cells.scale):
                 warn_caller(f"column {self.label} is in {own}: {argument('scale')} was not used")
             return read_times(cells, {}, count)
-        how = self._how()
+        how = how_written(self.fields, self.columns, self.options, self.reading)
+        if how.get("scale") == clocks.UNIVERSAL_TIME:
+            how["scale"] = universal
         days = self._days(chunk, how)
         clock, counted = self._parts(chunk, how)
         if (clock or (counted and "zone" in how)) and (how.get("count") or _is_count(days)):
@@ -173,6 +147,8 @@ class TimeReader:
         cells = as_values(columns[0])
         if isinstance(cells, Time) or not (text := first_text(cells)):
             return cells
+        if "origin" in how and "count" not in how and _is_number(text):
+            return self._numbers(cells, chunk)
         if isinstance(cells, list) and how.get("count") == "mjd" and _GROUPED_MJD.fullmatch(text):
             return self._numbers(cells, chunk)
         is_ambiguous = "count" not in how and not self._days_checked and _is_number(text)
@@ -199,7 +175,7 @@ class TimeReader:
         """Return the columns that are read as a clock shows them, and those that are counts."""
         columns, units = [chunk.columns[index] for index in self.columns.parts], self.units
         shown = 0
-        if columns and how.get("part") == _COMPACT:
+        if columns and how.get("part") == COMPACT:
             columns[0], shown = as_fields(columns[0], _with_colons), 1
         elif columns and (":" in first_text(columns[0]) if units[0] else not _is_count(columns[0])):
             # Text after the clock is such as PM or a zone.
@@ -213,7 +189,7 @@ class TimeReader:
             if unit is None and np.any(np.nan_to_num(values)):  # Zero is the same in any unit.
                 raise InputError(
                     f"the numbers of column {self.fields[index].name} have no unit: "
-                    f"{self.options.to_count('s')}, or else h, day or {_COMPACT}. If they are no "
+                    f"{self.options.to_count('s')}, or else h, day or {COMPACT}. If they are no "
                     f"part of the time, {self.options.to_choose('NAME')}"
                 )
             counted.append((values, unit or u.s))
@@ -245,64 +221,12 @@ class TimeReader:
         later: Time = start + TimeDelta((values * unit).to_value(u.s), format="sec")
         return later
 
-    def _how(self) -> dict[str, str]:
-        """Return the scale, the count and the order of dates, from the headings and the options."""
-        options, main = self.options, self.fields[self.columns.day[0]]
-        is_known = options.scale is not None or "scale" in self.reading
-        named = [self.fields[index] for index in self.columns.day + self.columns.parts]
-        clock = names.clock_in_names(named)
-        if (remark := clock.pop("unknown", None)) and not is_known:
-            cause = f"{quoted(remark)} in its heading is not a time scale that is known"
-            advice = f", or give {argument('scale')}" * options.of_positions
-            if options.of_positions or _LIKE_A_ZONE.search(remark):
-                raise InputError(f"{cause}: write a zone as (UTC-05:00){advice}")
-            warn_caller(f"column {main.name}: {cause}, and was passed over")
-        scale = clock.pop("scale", None)
-        if scale and options.scale not in (None, scale):
-            raise InputError(f"it is in {scale.upper()}, but the scale given is {options.scale}")
-        found = {"scale": scale or options.scale, "order": options.date_order}
-        given = options.unit.strip().lower()
-        if self.columns.parts:
-            last = named[-1]
-            if given == _COMPACT or find_unit(given, u.s):
-                found["part"], given = given, ""
-            elif _COMPACT in f"{last.name} {last.unit}".lower():
-                found["part"] = _COMPACT
-        if self._counts_weeks:
-            found |= {"count": "mjd", "scale": found["scale"] or self.reading.get("scale", "gps")}
-        elif len(self.columns.day) == 1:
-            found["count"] = given or self._count_of(main)
-        if found.get("count") not in (None, *COUNTS):
-            raise InputError(f"{quoted(given)} is not a count of time, such as {', '.join(COUNTS)}")
-        self.reading |= {key: value for key, value in found.items() if value}
-        return self.reading | clock
-
-    def _count_of(self, column: Field) -> str | None:
-        """Return what a heading says that its numbers count."""
-        name = heading(column.name)
-        unit = str(column.unit or name.unit)
-        match = re.fullmatch(names.WHOLE_TIME, name.key)
-        words = match.groupdict("") if match else {}
-        if words.get("julian"):
-            return "mjd" if "modified" in words["julian"] else "jd"
-        said = f"{name.remark} {unit}".lower().split()
-        count = words.get("count") or next((count for count in COUNTS if count in said), None)
-        if count or (step := find_unit(unit, u.s)) is None:
-            return count
-        if step not in (u.yr, u.day) and "count" not in self.reading:
-            raise InputError(
-                f"it counts {step} from a start that is not known. If that is 1970, "
-                f"{self.options.to_count('unix')}. If a column holds it, "
-                + self.options.to_choose(f"START+{column.name}")
-            )
-        return "jyear" if step == u.yr else None
-
 
 def read_times(cells: Any, how: dict[str, str], count: int, advice: str = ORDER_ADVICE) -> Times:
     """Read one column of so many cells. `how` gains the "order" of dates, if they show it."""
     if isinstance(cells, Time):
         return cells.unmasked, np.broadcast_to(cells.mask, count)
-    uncounted = "count" not in how and getattr(cells, "dtype", None) == np.float64
+    uncounted = not how.keys() & {"count", "origin"} and getattr(cells, "dtype", None) == np.float64
     if uncounted and np.any(cells >= 1e7):  # Dates such as 20240131.
         cells = ["" if np.isnan(cell) else f"{cell:.15g}" for cell in cells.tolist()]
     if not isinstance(cells, list):
@@ -312,7 +236,8 @@ def read_times(cells: Any, how: dict[str, str], count: int, advice: str = ORDER_
     if "order" not in how and (order := date_order(cells[:SAMPLE])):
         how["order"] = order
     scale, order, kind = map(how.get, ("scale", "order", "count"))
-    time, blank = times(cells, scale, order=order, count=kind, advice=advice)
+    mixed = how.get("calendar") == "mixed"
+    time, blank = times(cells, scale, order=order, count=kind, advice=advice, mixed_calendar=mixed)
     return (time[0], np.full(count, blank[0])) if alike else (time, blank)
 
 
@@ -392,6 +317,9 @@ def _from_array(values: NDArray[Any], how: Mapping[str, str]) -> Times:
         values = np.where(blank, values[~blank][0], values)
     if values.dtype.kind == "M":
         return from_datetimes(values, how.get("scale")), blank
+    if "origin" in how and "count" not in how:
+        step, scale = clocks.step_named(how.get("step", "")), how.get("scale", "utc")
+        return clocks.counted_from(how["origin"], values, step, scale), blank
     if np.all(values == values[0]):
         values = values[0]
     return from_numbers(values, how.get("scale"), how.get("count")), blank

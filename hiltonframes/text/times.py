@@ -24,12 +24,14 @@ _KINDS_BY_DIGITS = {5: "mjd", 7: "jd"}
 SCALES = ("utc", "ut1", "tai", "tt", "tdb", "tcg", "tcb", "gps")
 #: Other words for a time scale.
 SCALE_ALIASES = {"z": "utc", "gmt": "utc", "ut": "utc", "tdt": "tt", "gpst": "gps"}
-# From the start of the Julian period to the year 200,000, as far as the models of precession go.
-_SPANS = {"jd": (0, 7.5e7), "mjd": (-2400000.5, 7.3e7), "jyear": (-2e5, 2e5), "byear": (-2e5, 2e5)}
-_SPANS |= {"unix": (-1e10, 1e10), "spreadsheet": (61, 3e6)}
+#: From the start of the Julian period to the year 200,000, as far as the models of precession go.
+SPANS = {"jd": (0, 7.5e7), "mjd": (-2400000.5, 7.3e7), "jyear": (-2e5, 2e5), "byear": (-2e5, 2e5)}
+SPANS |= {"unix": (-1e10, 1e10), "spreadsheet": (61, 3e6)}
 _SPREADSHEET_DAY_ZERO = np.datetime64("1899-12-30")
 JD_OF_1970 = 2440587.5
 TAI_MINUS_GPS = 19
+# In seconds. A.1 is the US Naval Observatory's atomic time, which GMAT keeps.
+_TAI_MINUS = {"gps": TAI_MINUS_GPS, "a1": -0.0343817}
 _FORMS = "write 2024-01-31, 2024-01-31T12:00, 31 Jan 2024 12:00, an MJD, a JD or J2016.0"
 ORDER_ADVICE = "write it as 2024-01-31 or 31 Jan 2024"
 
@@ -41,6 +43,7 @@ def times(
     order: str | None = None,
     count: str | None = None,
     advice: str = ORDER_ADVICE,
+    mixed_calendar: bool = False,
 ) -> tuple[Time, NDArray[np.bool_]]:
     """Read a column of times. An error has the `index` of its cell.
 
@@ -48,7 +51,7 @@ def times(
     one of astropy's or "gps"; without one it is the cell's own, or else UTC, or TT for an epoch.
     `order` is "dmy", "mdy" or "ymd", for dates that do not show it, and `advice` says how to give
     it. `count` is what a bare number is: "mjd", "jd", "jyear", "unix" or "spreadsheet".
-    Otherwise its digits decide.
+    Otherwise its digits decide. In a `mixed_calendar`, dates before the reform of 1582 are Julian.
     """
     parts: list[tuple[NDArray[np.intp], Time]] = []
     blank = np.zeros(len(cells), bool)
@@ -59,7 +62,7 @@ def times(
         elif match := match_date(layout.text):
             if not order_sought and "first" in match.re.groupindex:
                 order, order_sought = date_order(cells), True
-            dates = read_dates(layout, match, order, advice)
+            dates = read_dates(layout, match, order, advice, mixed_calendar=mixed_calendar)
             parts.append((layout.rows, _from_dates(layout, dates, _scale(layout, match, scale))))
         else:
             parts.append((layout.rows, _from_count(layout, scale, count)))
@@ -94,7 +97,7 @@ def from_numbers(values: NDArray[np.float64], scale: str | None, count: str | No
     """Read numbers as `times` would read their digits."""
     first = np.ravel(values)[0]
     kind = count or _KINDS_BY_DIGITS.get(len(f"{first:.0f}") if first > 0 else 0)
-    low, high = _SPANS[kind] if kind else (np.inf, np.inf)
+    low, high = SPANS[kind] if kind else (np.inf, np.inf)
     if np.any(bad := np.ravel((values < low) | (values > high) | np.isinf(values))):
         index = int(np.argmax(bad))
         raise InputError(f"{np.ravel(values)[index]} is not a time: {_FORMS}", index=index)
@@ -108,7 +111,7 @@ def from_datetimes(values: NDArray[np.datetime64], scale: str | None) -> Time:
     fraction = (values - days) / np.timedelta64(1, "D")
     if scale in (None, "utc"):
         fraction *= _shrinking(np.ravel(days)).reshape(np.shape(days))
-    return _in_scale(days.astype(np.int64) + JD_OF_1970, fraction, "jd", scale or "utc")
+    return in_scale(days.astype(np.int64) + JD_OF_1970, fraction, "jd", scale or "utc")
 
 
 def _shrinking(days: NDArray[np.datetime64]) -> NDArray[np.float64]:
@@ -121,7 +124,7 @@ def _shrinking(days: NDArray[np.datetime64]) -> NDArray[np.float64]:
 
 
 def _scale(layout: Layout, match: re.Match[str], given: str | None) -> str | None:
-    own = (match["scale"] or ("utc" if match.groupdict().get("east") else "")).lower()
+    own = (match["scale"] or ("ut" if match.groupdict().get("east") else "")).lower()
     if own == "ut0":
         digit = layout.digits[:, match.end("scale") - 1]
         layout.refuse("is in a time scale that is not UT1", digit != 1)
@@ -139,9 +142,9 @@ def _from_dates(layout: Layout, dates: Dates, scale: str | None) -> Time:
     if leap.any():
         # ERFA only warns of a second that never was.
         with warnings.catch_warnings(action="ignore"):
-            shown = _in_scale(dates.fields(), None, "ymdhms", scale or "utc").ymdhms["second"]
+            shown = in_scale(dates.fields(), None, "ymdhms", scale or "utc").ymdhms["second"]
         layout.refuse("is not a time: that minute had no leap second", leap & (shown < 59.5))
-    found = _in_scale(dates.fields(), None, "ymdhms", scale or "utc")
+    found = in_scale(dates.fields(), None, "ymdhms", scale or "utc")
     found.format = "isot"
     return found
 
@@ -165,7 +168,7 @@ def _from_count(layout: Layout, scale: str | None, count: str | None) -> Time:
     if kind is None:
         layout.refuse(f"is not a time: {_FORMS}")
     assert kind is not None
-    low, high = _SPANS[kind]
+    low, high = SPANS[kind]
     layout.refuse("is not a time: it is too far from the present", (whole < low) | (whole > high))
     return _counted(whole, part, kind, _scale(layout, match, scale))
 
@@ -183,19 +186,20 @@ def _counted(
     whole: NDArray[np.float64], part: NDArray[np.float64], kind: str, scale: str | None
 ) -> Time:
     if kind.endswith("year"):
-        found = _in_scale(whole + part, None, kind, scale or "tt")
+        found = in_scale(whole + part, None, kind, scale or "tt")
         found.format = f"{kind}_str"
         return found
     if kind == "spreadsheet":
         # Its days are those of a calendar, with no leap seconds, and it keeps milliseconds.
         elapsed = (whole * 86_400_000 + np.rint(part * 86_400_000)).astype("timedelta64[ms]")
         return from_datetimes(_SPREADSHEET_DAY_ZERO + elapsed, scale)
-    return _in_scale(whole, part, kind, scale or "utc")
+    return in_scale(whole, part, kind, scale or "utc")
 
 
-def _in_scale(first: object, second: object, form: str, scale: str) -> Time:
-    if scale != "gps":
+def in_scale(first: object, second: object, form: str | None, scale: str) -> Time:
+    """Return a time in one of astropy's scales, or in TAI from a clock that runs with it."""
+    if scale not in _TAI_MINUS:
         return Time(first, second, format=form, scale=scale)
     found: Time = Time(first, second, format=form, scale="tai")
-    found += TimeDelta(TAI_MINUS_GPS, format="sec")
+    found += TimeDelta(_TAI_MINUS[scale], format="sec")
     return found

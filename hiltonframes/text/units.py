@@ -49,6 +49,8 @@ _SPELLINGS = {
     u.percent: "% percent",
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+# Miriade gives a unit to each field of an angle. astropy reads them as a product, in any order.
+_OF_FIELDS = {frozenset(("h", "min", "s")): "hms", frozenset(("deg", "arcmin", "arcsec")): "dms"}
 # What a word means where an angle is wanted.
 _AS_ANGLES = {u.h: u.hourangle, u.day: u.deg}
 _RATE = re.compile(
@@ -70,6 +72,7 @@ def find_unit(text: str, like: u.UnitBase | None = None) -> u.UnitBase | None:
         text = text[1:-1].strip()
     if labelled := re.fullmatch(r"[A-Za-z ]+\[(.+)\]", text):  # Gaia DR2 has Angle[deg].
         text = labelled[1]
+    text = _OF_FIELDS.get(frozenset(text.split()), text)
     if scaled := _SCALED.fullmatch(text):
         unit = find_unit(scaled[2], like)
         return None if unit is None else u.Unit(float(scaled[1].replace("10**", "1e")) * unit)
@@ -83,6 +86,16 @@ def find_unit(text: str, like: u.UnitBase | None = None) -> u.UnitBase | None:
     if like.is_equivalent(u.deg):
         found = _AS_ANGLES.get(found, found)
     return found if found.is_equivalent(like, u.temperature()) else None
+
+
+def writable_unit(unit: u.UnitBase | None, standard: str) -> u.UnitBase | None:
+    """Return a unit as plain text if a standard lacks it: astropy would drop it, or raise."""
+    if unit is not None:
+        try:
+            unit.to_string(standard)
+        except ValueError:
+            return u.UnrecognizedUnit(str(unit).replace(" / ", "/"))
+    return unit
 
 
 def split_heading(heading: str) -> tuple[str, str | None]:

@@ -14,8 +14,9 @@ from hiltonframes.numerics.dual import Array
 from hiltonframes.text.columns import Chunk, is_named
 from hiltonframes.text.numbers import decimal_mark
 from hiltonframes.text.time_finder import choose_time_columns
+from hiltonframes.text.time_forms import TimeOptions
 from hiltonframes.text.time_names import CALENDAR, DATE, TimeColumns, find_time
-from hiltonframes.text.time_reader import TimeOptions, TimeReader, Times
+from hiltonframes.text.time_reader import TimeReader, Times
 
 from .columns import TT_MINUS_TAI, tai_to_utc, typical_size
 from .headings import Heading

@@ -1,21 +1,24 @@
 """The frame of a table's columns: what the file states, unless the user says otherwise."""
 
 import re
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from astropy.coordinates import BaseCoordinateFrame, Galactic
+from astropy.coordinates import GCRS, BaseCoordinateFrame, BaseRADecFrame, Galactic
 from astropy.time import Time
 
 from hiltonframes.exceptions import InputError, argument, quoted, warn_caller
-from hiltonframes.frames.facts import centre_of, facts_of
+from hiltonframes.frames.facts import centre_of, facts_of, is_local, twin_of
 from hiltonframes.frames.geometric import Geometric, as_geometric
+from hiltonframes.frames.lending import set_attributes
 from hiltonframes.text.columns import Field, as_text, heading
 
-from .column_names import ANGLES, frame_in_name
+from .column_names import ANGLES, FAMILIES, frame_in_name, match_angle, with_header_frame
 from .find_columns import Found, original_columns
-from .record import ASTROMETRIC, stated_frame
 from .request import Request
 from .source import Source
+from .systems import stated_epoch, stated_frame, viewpoint_of, with_origin
+from .viewpoints import SITE, Viewpoint, metres_apart
 
 # Cells that speak against the ICRS, by their column. Older lists call the equinox an epoch.
 _NOT_ICRS = {
@@ -24,16 +27,35 @@ _NOT_ICRS = {
 }
 
 
-def frame_and_epoch(
-    source: Source, found: Found, request: Request, *, warn: bool
-) -> tuple[BaseCoordinateFrame | None, Time | None]:
+class Stated(NamedTuple):
+    """What is known of a table's positions, from the file and from the user."""
+
+    #: None if the user names a frame that is not the file's, or if the file states none.
+    frame: BaseCoordinateFrame | None
+    epoch: Time | None
+    #: Of an ephemeris, unless the user names another frame.
+    viewpoint: Viewpoint | None
+    #: The first column of the position, with all that the file says of it.
+    field: Field
+
+
+def stated_of(source: Source, found: Found, request: Request, *, warn: bool) -> Stated:
     """Return the frame and the epoch of some columns. If `warn`, warn of what is only assumed."""
-    frame, epoch = found.frame, found.record.epoch if found.record else None
-    label, give_frame = found.first.name, f"give {argument('from_frame')}"
+    frame, epoch, viewpoint = found.frame, found.record.epoch if found.record else None, None
+    field, give_frame = _first_column(found), f"give {argument('from_frame')}"
+    label = field.name
     if frame is None:
-        frame, epoch = stated_frame(found.first, strict=request.frame is None and warn)
+        frame, epoch, viewpoint = stated_frame(field), stated_epoch(field), viewpoint_of(field)
+        if frame is None and field.system and request.frame is None and warn:
+            raise InputError(
+                f"column {label} is in the system {field.system[:100]!r}, which is no frame here. "
+                f"If a frame is near enough, name it with {argument('from_frame')}"
+            )
+        if field.caution and request.frame is None:
+            warn_caller(field.caution)
+        frame = None if frame is None else _with_attributes_overruled(frame, request)
     if frame is None and found.family == "ra":
-        frame = _frame_of_right_ascension(source, found.first, ask=request.frame is None and warn)
+        frame = _frame_of_right_ascension(source, field, ask=request.frame is None and warn)
     if found.converted and request.time is not None and "pm_lon" not in found.picks:
         _warn_of_motions_left_behind(source, label)
     unrecorded = found.converted and found.record is None
@@ -50,7 +72,8 @@ def frame_and_epoch(
             f"again, and any {argument('scale')}"
         )
     if request.frame is not None:
-        frame = None if frame is None else _with_frame_overruled(frame, found, request)
+        stated, frame = frame, _with_frame_overruled(frame, field, viewpoint, request)
+        viewpoint = viewpoint if frame is not None and _agrees(stated, viewpoint, request) else None
     elif frame is None and found.family == "l":
         frame = Galactic()
     elif frame is None and found.family == "ra" and "2000" in label and warn:
@@ -58,9 +81,36 @@ def frame_and_epoch(
             f'column {label} says only "J2000", and was taken as the ICRS. If it is in fk5 or '
             f"j2000dynamical, some 20 to 30 mas away, {give_frame}"
         )
-    if frame is not None and centre not in (None, centre_of(frame)):
-        frame = _with_centre_overruled(frame, found, centre)
-    return frame, request.epoch if request.epoch is not None else epoch
+    if frame is not None and centre not in (None, _centre(frame, viewpoint)):
+        frame = _with_centre_overruled(frame, found, viewpoint, centre)
+    if viewpoint is not None and viewpoint.light == "apparent" and frame is not None:
+        viewpoint = _at_the_users_site(viewpoint, frame, request)
+    epoch = request.epoch if request.epoch is not None else epoch
+    return Stated(frame, epoch, None if frame is None else viewpoint, field)
+
+
+def _at_the_users_site(
+    viewpoint: Viewpoint, frame: BaseCoordinateFrame, request: Request
+) -> Viewpoint:
+    """Return an apparent place's viewpoint with any site that the user gives for its frame."""
+    site = request.attributes.get("location")
+    if site is None and viewpoint.origin == SITE and "location" not in set_attributes(frame):
+        site = request.frames.shared.get("location")
+    return viewpoint if site is None else replace(viewpoint, site=site)
+
+
+def _first_column(found: Found) -> Field:
+    """Return the first column of a position, with what the header says of its kind of column."""
+    field = found.first
+    if found.frame is not None:
+        return field
+    if found.family == "ra":
+        field = with_header_frame(field)
+    elif found.family not in (None, "lon") and match_angle(FAMILIES[found.family].lon, field):
+        # A table's one COOSYS is often given to all its columns, galactic ones too.
+        is_equatorial = isinstance(stated_frame(field), BaseRADecFrame) and not viewpoint_of(field)
+        field = replace(field, system="") if is_equatorial else field
+    return with_origin(field, of_vectors="x" in found.picks)
 
 
 def described(frame: BaseCoordinateFrame) -> str:
@@ -70,37 +120,76 @@ def described(frame: BaseCoordinateFrame) -> str:
     return f"geometric (about {centre_of(frame)}, on {frame.ref_frame} axes)"
 
 
+def _centre(frame: BaseCoordinateFrame, viewpoint: Viewpoint | None) -> str:
+    if viewpoint is None or viewpoint.light != "astrometric":
+        return centre_of(frame)
+    return "earth" if viewpoint.origin == SITE else viewpoint.origin
+
+
+def _agrees(
+    stated: BaseCoordinateFrame | None, viewpoint: Viewpoint | None, request: Request
+) -> bool:
+    """Return whether the frame that the user names is the file's."""
+    assert request.frame is not None
+    if stated is None or (viewpoint and viewpoint.axes == "EME2000 ecliptic"):
+        return False
+    if viewpoint and viewpoint.light == "astrometric":  # The nearest frame is that of its origin.
+        return request.frame is GCRS and viewpoint.origin in ("earth", SITE)
+    if request.frame is Geometric and (twin := as_geometric(stated)) is not None:
+        return request.attributes.get("ref_axes") in (None, twin.ref_frame)
+    if isinstance(stated, Geometric):  # As hcrs does for the ICRF's axes about the Sun.
+        named = centre_of(request.frame()), facts_of(request.frame).ref_axes
+        return named == (centre_of(stated), stated.ref_frame)
+    return type(stated) is request.frame
+
+
 def _with_frame_overruled(
-    stated: BaseCoordinateFrame, found: Found, request: Request
+    stated: BaseCoordinateFrame | None, field: Field, viewpoint: Viewpoint | None, request: Request
 ) -> BaseCoordinateFrame | None:
     """Return what is left of the file's frame beside the user's, and warn if they disagree."""
-    assert request.frame is not None
-    field, axes = found.first, request.attributes.get("ref_axes")
-    twin = None if field.system in ASTROMETRIC else as_geometric(stated)
-    if twin is not None and request.frame is Geometric:  # It names axes, and keeps the centre.
-        agrees = axes in (None, twin.ref_frame)
-        kept = twin.replicate_without_data(ref_axes=axes or twin.ref_frame)
-    else:
-        agrees = type(stated) is request.frame
-        if isinstance(stated, Geometric):  # As hcrs does for the ICRF's axes about the Sun.
-            named = centre_of(request.frame()), facts_of(request.frame).ref_axes
-            agrees = named == (centre_of(stated), stated.ref_frame)
-        kept = stated if agrees else None
-    if not agrees and ("x" in found.picks or found.frame is not None):
+    agrees = _agrees(stated, viewpoint, request)
+    # astropy's AltAz is no contradiction of ours, but the file's site is then not used.
+    is_twin = stated is not None and twin_of(stated) is twin_of(request.frame) and not field.site
+    if not (agrees or (is_twin and viewpoint is None)) and (stated is not None or field.system):
         words = field.system or described(stated)
         warn_caller(f"{argument('from_frame')} overrules the frame that the file states: {words}")
-    return kept
+    is_astrometric = viewpoint is not None and viewpoint.light == "astrometric"
+    twin = None if stated is None or is_astrometric else as_geometric(stated)
+    if twin is not None and request.frame is Geometric:  # It names axes, and keeps the centre.
+        axes = request.attributes.get("ref_axes") or twin.ref_frame
+        return twin.replicate_without_data(ref_axes=axes)
+    return stated if agrees else None
 
 
-def _with_centre_overruled(stated: BaseCoordinateFrame, found: Found, centre: str) -> Any:
+def _with_attributes_overruled(stated: BaseCoordinateFrame, request: Request) -> Any:
+    """Return a file's frame without the attributes that the user gives it, and warn of each."""
+    own, frames = set_attributes(stated), request.frames
+    target = None if request.to_frame is None else frames.target().frame
+    for name in own.keys() & frames.shared.keys() - {"obstime"}:
+        is_named = request.frame is not None and (name == "pn_model" or is_local(stated))
+        if target is None or name not in target.frame_attributes or is_named:
+            given = stated.replicate_without_data(**{name: frames.shared[name]})
+            is_same_site = name == "location" and metres_apart(given.location, own[name]) < 1
+            if not (is_same_site or given.is_equivalent_frame(stated)):
+                warn_caller(f"{argument(name)} overrules the {name} that the file states")
+            del own[name]
+    return type(stated)(**own)
+
+
+def _with_centre_overruled(
+    stated: BaseCoordinateFrame, found: Found, viewpoint: Viewpoint | None, centre: str
+) -> Any:
     """Return the frame of vectors that the user says are about another centre than the file."""
-    conflict = f"the file is centred on {centre_of(stated)}, but {argument('center')} says {centre}"
+    own = _centre(stated, viewpoint)
+    conflict = f"the file is centred on {own}, but {argument('center')} says {centre}"
     advice = f"For the centre of the result, give {argument('to_center')}"
     if "x" not in found.picks:
         warn_caller(f"{conflict}. The file's centre was kept for its angles")
         return stated
     moved = as_geometric(stated, centre)
-    if moved is None or found.first.system in ASTROMETRIC:
+    if moved is None or (
+        viewpoint and (viewpoint.light != "geometric" or viewpoint.site is not None)
+    ):
         raise InputError(f"{conflict}. {advice}")
     warn_caller(f"{conflict}, and was believed. {advice}")
     return moved

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
+import astropy.units as u
 from astropy.coordinates import FK4, FK5, ICRS, BaseCoordinateFrame
 from astropy.time import Time
 
 from hiltonframes.exceptions import quoted
 from hiltonframes.frames.facts import FrameClass
-from hiltonframes.text.columns import Field, heading, squeezed
+from hiltonframes.text.columns import Field, heading, is_named, squeezed, ucd_words
+from hiltonframes.text.units import find_unit
 
 ANGLES, PROPER_MOTIONS = ("lon", "lat"), ("pm_lon", "pm_lat")
 AXES, VELOCITIES = ("x", "y", "z"), ("v_x", "v_y", "v_z")
@@ -39,6 +41,12 @@ _POSITION = f"{_AXES_OF}(?:pos|position|[rp])?#(?:pos|position)?{_AXES_OF}"
 _VELOCITY = f"{_AXES_OF}(?:v(?:el|elocity)?#|#(?:dot|vel|velocity)|d#dt){_AXES_OF}"
 _YEAR = re.compile(r"([bj]?)((?<![\d.])(?:1[7-9]|2[01])\d\d(?:\.\d+)?)(?!\d)")
 _OF_DATE = re.compile(r"date|now|app|true|current|observed|\btod\b")
+# As in gaia_pmra, PM_RA_2, muAlpha or "proper motion".
+_LIKE_A_MOTION = re.compile(
+    r"(?i)^pm$|proper[\W_]?motion|(?:pm|(?<![a-z])mu|μ)[\W_]?(?:ra|dec?|alpha|delta|α|δ)(?:cos|(?![a-z]))"
+    r"|(?<![a-z])(?:(?:ra|dec?)[\W_]?pm|pm[\W_]?(?:[lb]|g?lon|g?lat|tot))(?![a-z])"
+)
+_ABOUT_A_VALUE = re.compile(r"(?i)^[eqrfns]_|err|sig|unc|cor|cov|flag|lim|qual|ref|bib")
 #: The frames that a word beside x may mean. Each of the last two stands for many.
 _AXES = {
     "itr": "itrs hf_itrs",
@@ -123,7 +131,32 @@ FIELDS_OF_ANGLES = {
 
 def match_angle(pattern: str, field: Field) -> re.Match[str] | None:
     """Match a column's name to a family's pattern, with any system and unit after it."""
-    return re.fullmatch(f"(?:{pattern}){_TAIL}", heading(field.name).key)
+    return re.fullmatch(f"(?:{pattern}){_TAIL}", field.key)
+
+
+def is_equatorial(field: Field) -> bool:
+    """Return whether a column is a right ascension, a declination or a field of one."""
+    family, parts = FAMILIES["ra"], chain(*FIELDS_OF_ANGLES.values())
+    is_part = re.fullmatch("|".join(parts), squeezed(field.name))
+    by_name = is_part or match_angle(f"{family.lon}|{family.lat}", field)
+    return bool(by_name) or ucd_words(field)[0] in family.ucds
+
+
+def is_component(field: Field) -> bool:
+    """Return whether a column is named or described as a coordinate, on any axes."""
+    is_axis = any(is_named(OTHERS[role][0], field) for role in (*AXES, *VELOCITIES))
+    in_ucd = re.match(r"pos\.(?:eq|ecliptic|galactic|az|cartesian)\.", ucd_words(field)[0])
+    return is_axis or bool(in_ucd) or is_equatorial(field)
+
+
+def is_like_proper_motion(field: Field) -> bool:
+    """Return whether a column may be a proper motion, by its name, its UCD or its unit."""
+    words = ucd_words(field)
+    if words[0].startswith("stat.") or _ABOUT_A_VALUE.search(field.name):
+        return False
+    unit = str(field.unit or heading(field.name).unit)
+    is_rate = find_unit(unit, u.deg / u.yr) and re.search(r"\b(?:yr?|a|years?)\b", unit)
+    return words[0] == "pos.pm" or bool(is_rate or _LIKE_A_MOTION.search(field.name))
 
 
 def role_named(word: str) -> str:
@@ -144,12 +177,12 @@ def components(frame: FrameClass) -> dict[str, str]:
 
 
 def frame_in_name(field: Field) -> BaseCoordinateFrame | str | None:
-    """Return the frame that the name of a right ascension states, or else words that hint at one.
+    """Return the frame that the name of an equatorial angle states, or else words that hint at one.
 
     A bare "J2000" gives None: it does not say which.
     """
     name = heading(field.name)
-    match = match_angle(FAMILIES["ra"].lon, field)
+    match = match_angle(f"{FAMILIES['ra'].lon}|{_DECLINATION}", field)
     said = f"{match['system'] if match else ''} {name.remark.lower()}".strip()
     letter, year = found.groups() if (found := _YEAR.search(said)) else ("", "")
     year = year or ("1950" if "1950" in field.name else "")
@@ -163,11 +196,33 @@ def frame_in_name(field: Field) -> BaseCoordinateFrame | str | None:
     return name.remark if _OF_DATE.search(said) or float(year or 2000) != 2000 else None
 
 
+def with_header_frame(field: Field) -> Field:
+    """Return a right ascension with its `Field.default_frame`, unless it states another itself."""
+    default = field.default_frame
+    if default is None or field.system:
+        return field
+    own, said = frame_in_name(field), f"{default.system} {default.equinox}".strip()
+    if isinstance(own, BaseCoordinateFrame):
+        year = f"{own.equinox.jyear:.0f}" if "equinox" in own.frame_attributes else ""
+        agrees = own.name in said.lower() and year in (default.equinox or year)
+    elif "2000" in field.name:
+        agrees = bool(re.fullmatch(r"(?i)ICRS.*|(?:eq_)?FK5(?: J?2000[.0]*)?", said))
+    else:
+        agrees = own is None or default.system.lower() in ("gappt", "geo_app")
+    if not agrees:
+        caution = f"the header states {said}, but column {field.name} was taken as its name says"
+        return replace(field, caution=caution)
+    names = ("system", "equinox", "epoch", "refposition", "obstime", "caution")
+    return replace(
+        field, **{name: getattr(field, name) or getattr(default, name) for name in names}
+    )
+
+
 def axes_word(field: Field) -> str:
     """Return the word for a frame in the name of a Cartesian component, such as "ecef", or ""."""
     name = heading(field.name)
     found = re.search("|".join(_AXES), name.key + name.remark.lower())
-    return found[0] if found else ""
+    return field.group or (found[0] if found else "")
 
 
 def word_for(frame: FrameClass, words: Sequence[str]) -> str | None:

@@ -8,10 +8,11 @@ from typing import Any
 import astropy.coordinates as ac
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import BaseRepresentation, SkyCoord
+from astropy.coordinates import BaseCoordinateFrame, BaseRepresentation, SkyCoord
 from astropy.time import Time
 
-from hiltonframes.exceptions import InputError, argument, note
+from hiltonframes.engine.representations import in_solar_system
+from hiltonframes.exceptions import InputError, argument, note, warn_caller
 from hiltonframes.frames import facts
 from hiltonframes.frames.lending import set_attributes
 from hiltonframes.frames.pairs import Pair, frame_pair, variants_of
@@ -25,12 +26,13 @@ from . import column_names as names
 from .column_frame import described
 from .column_names import ANGLES, AXES, PROPER_MOTIONS, VELOCITIES
 from .column_units import result_units
-from .light_time import LightTime, from_barycentre
+from .light_time import LightTime, check_observer
 from .positions import Positions
 from .read_rows import Floats, Rows
 from .record import Record
 from .request import Request
 from .source import Source
+from .viewpoints import metres_apart, site_of
 
 
 class Conversion:
@@ -41,13 +43,17 @@ class Conversion:
         self._target = target = request.frames.target().frame
         picks, start = positions.picks, positions.frame
         start = (request.frame or ac.ICRS) if start is None else start
-        if positions.astrometric and "lon" in picks and facts.is_catalogue_frame(target):
-            positions.astrometric = None  # It stays a direction among the stars.
+        #: Whether a body's place is wanted as a direction among the stars.
+        self._among_stars = positions.is_seen and facts.is_catalogue_frame(target)
+        if self._among_stars and positions.astrometric:
             picks.pop("distance", None)
         # Between frames for stars, a date may be that of a discovery, and moves no star.
         timeless = facts.is_catalogue_frame(target) and facts.is_catalogue_frame(start)
-        positions.choose_time(request, matters=bool(positions.astrometric) or not timeless)
-        self._propagates = positions.moving_stars and (request.time is not None or "time" in picks)
+        matters = not timeless or (positions.astrometric and not self._among_stars)
+        positions.choose_time(request, matters=matters)
+        self._frame = positions.frame
+        self._time = self._one_time(matters=matters)
+        self._propagates = positions.moving_stars and (self._time is not None or "time" in picks)
         if self._propagates and positions.epoch is None and "epoch" not in picks:
             raise InputError(
                 f"the stars have proper motions but no epoch: give {argument('epoch')}, such as "
@@ -63,17 +69,48 @@ class Conversion:
         self._to_angles = not {"x", "height"} & {*self._roles}
         self._light = LightTime(positions, request, to_angles=self._to_angles)
         # With a column of times, these stand for the frames of each chunk.
-        self._start, self._end = self._ends(Time("J2000") if "time" in picks else None)
+        stated = self._time if request.time is None else None
+        self._start, self._end = self._ends(Time("J2000") if "time" in picks else stated)
+        check_observer(positions, self._end)
         is_shifted = any(map(facts.needs_distance, (self._start, self._end)))
         self._needs_distance = not self._to_angles or ("distance" in self._roles and is_shifted)
         rest = map(self._converted, self._source.chunks())
-        self._chunks = chain(iter([next(rest)]), rest)
+        first = next(rest)
+        own = replace(first, columns=first.columns[: len(self._source.fields)])
+        self._has_commas = positions.reader.has_decimal_commas(own)
+        self._chunks = chain(iter([first]), rest)
         note(self._description())
+
+    def _one_time(self, *, matters: bool) -> Time | None:
+        """Return the one time of all the rows: the user's, or else the one that the file states."""
+        positions, request, frame = self._positions, self._request, self._frame
+        if request.time is None:
+            stated = positions.time if matters else None
+            if stated is not None and not positions.moving_bodies:
+                note(f"took the time that the file states: {stated.isot} {stated.scale.upper()}")
+            return stated
+        are_bodies = positions.viewpoint or positions.has_ranges or "lon" not in positions.picks
+        if positions.moving_bodies:
+            if positions.is_another_time(request.time):
+                warn_caller(
+                    "these bodies were moved in a straight line from the file's time to "
+                    f"{argument('obstime')}, which holds only for hours"
+                )
+        elif frame is None or facts.is_catalogue_frame(frame):
+            if are_bodies:
+                positions.warn_if_time_is_overruled(request)
+        elif are_bodies or request.frame is not None or facts.is_catalogue_frame(self._target):
+            positions.warn_if_time_is_overruled(request)
+        elif positions.time is not None:  # Stars' places of one date, on their way to another.
+            self._frame = frame.replicate_without_data(obstime=positions.time)
+        return request.time
 
     def _description(self) -> str:
         """Say which columns, units and frame were taken, and which columns are added."""
         start, end = variants_of(self._start, self._end)
-        system = self._positions.astrometric or f"in {described(self._start)}{start}"
+        viewpoint, system = self._positions.viewpoint, f"in {described(self._start)}{start}"
+        if viewpoint is not None and not (viewpoint.light == "geometric" and viewpoint.is_a_frame):
+            system = viewpoint.description()
         added = ", ".join(f"{f.name} ({str(f.unit).replace(' / ', '/')})" for f in self._fields)
         added += f", in {described(self._end)}{end}" if end or facts.is_geometric(self._end) else ""
         return f"took {self._positions.description(type(self._start))}, {system}; added {added}"
@@ -108,10 +145,13 @@ class Conversion:
             if own and isinstance(text := fields[index].unit, str):
                 fields[index] = replace(fields[index], unit=find_unit(text, own.unit) or text)
         fields += self._fields
-        return replace(self._source, fields=fields, chunks=chunks, meta=meta, original=self._source)
+        source = replace(self._source, has_decimal_commas=self._has_commas, original=self._source)
+        return replace(source, fields=fields, chunks=chunks, meta=meta)
 
     def _new_roles(self) -> list[str]:
-        picks, frame = self._positions.picks.keys(), self._target
+        picks, frame = set(self._positions.picks), self._target
+        if self._among_stars:
+            picks.discard("distance")
         has_length = bool(picks & {"x", "distance", "height"})
         has_distance = has_length or "parallax" in picks
         kind = self._request.components or ("spherical" if self._request.sexagesimal else None)
@@ -166,9 +206,16 @@ class Conversion:
         return Record(type(self._end)(**own), columns, reading, epoch, self._light.kind, units)
 
     def _ends(self, times: Time | None) -> Pair:
-        stated = self._positions.frame
+        stated, viewpoint = self._frame, self._positions.viewpoint
         advice = f", or name its columns with {argument('columns', time='NAME')}"
-        start, end = frame_pair(self._request.frames, stated, times=times, time_advice=advice)
+        frames = self._request.frames
+        start, end = frame_pair(
+            frames, stated, times=times, time_advice=advice, site=viewpoint and viewpoint.site
+        )
+        # An ephemeris's own theory of the equinox is undone, and not handed on.
+        is_asked = "pn_model" in {*frames.shared, *frames.target().attributes}
+        if viewpoint and viewpoint.pn_model and "pn_model" in end.frame_attributes and not is_asked:
+            end = type(end)(**set_attributes(end) | {"pn_model": None})
         # As a SkyCoord would, the frame that a table records lends its variant.
         bias = getattr(stated, "frame_bias", None)
         lends = bias is not None and getattr(end, "frame_bias", bias) is None
@@ -197,16 +244,18 @@ class Conversion:
         return replace(chunk, columns=chunk.columns + columns)
 
     def _transformed(self, rows: Rows, with_distance: bool) -> dict[str, Floats]:
-        time, start, end = self._request.time, self._start, self._end
+        time, start, end = self._time, self._start, self._end
         if "time" in rows.times:
             time = rows.times["time"][0]
             start, end = self._ends(time)
         data = self._positions.representation(rows.values, with_distance=with_distance)
-        data = from_barycentre(data, self._positions.astrometric, time)
-        place = start.realize_frame(data)
-        if self._propagates:
+        epoch = rows.times["epoch"][0] if "epoch" in rows.times else self._positions.epoch
+        propagates = self._propagates
+        if propagates and self._positions.moving_bodies:
+            data, propagates = _moved_on(data, epoch, time), False
+        place = self._placed(data, start, end, time)
+        if propagates:
             assert time is not None
-            epoch = rows.times["epoch"][0] if "epoch" in rows.times else self._positions.epoch
             if "obstime" in place.frame_attributes:
                 place = place.replicate(obstime=epoch)
             data = observed_in(end, SkyCoord(place, obstime=epoch, copy=False), time)
@@ -221,6 +270,25 @@ class Conversion:
             found["lon"] = found["lon"].wrap_at(180 * u.deg)
         wanted = found.keys() & self._roles
         return {role: found[role].to_value(self._units[role]) for role in wanted}
+
+    def _placed(
+        self, data: BaseRepresentation, start: Any, end: Any, time: Time | None
+    ) -> BaseCoordinateFrame:
+        """Return some rows in a frame from which they can go on to `end`."""
+        viewpoint = self._positions.viewpoint
+        if viewpoint is None:
+            return start.realize_frame(data)
+        data = viewpoint.into_frame(data, start, time, end)
+        is_astrometric = viewpoint.light == "astrometric"
+        data = viewpoint.from_barycentre(data, time, end) if is_astrometric else data
+        place = start.realize_frame(data)
+        if self._among_stars:
+            return place if is_astrometric else viewpoint.among_stars(place)
+        has_light = viewpoint.light != "geometric"
+        is_near = has_light and facts.is_earth_centred(end) and in_solar_system(data).any()
+        if is_near and metres_apart(viewpoint.site, site_of(end)) > 0:
+            return viewpoint.for_observer_of(place.transform_to(ac.ICRS()), end)
+        return place
 
     def _blank_unknown_motions(self, rows: Rows, new: dict[str, Floats], usable: Flags) -> None:
         """Leave a rate empty where the input had none."""
@@ -245,6 +313,17 @@ class Conversion:
         name = self._own_names[role]
         signed = role == "lat" or name == "ha"
         return sexagesimal(values, hours=name in names.IN_HOURS, signed=signed)
+
+
+def _moved_on(data: BaseRepresentation, epoch: Any, time: Any) -> BaseRepresentation:
+    """Return places at a later time, by their rates across the sky, at the same range."""
+    toward = ac.UnitSphericalRepresentation(data.lon, data.lat)
+    rate = data.differentials["s"]
+    across = ac.UnitSphericalCosLatDifferential(rate.d_lon_coslat, rate.d_lat) * (time - epoch).to(
+        u.s
+    )
+    moved = (toward + across).represent_as(ac.UnitSphericalRepresentation)
+    return moved * data.distance if "distance" in data.components else moved
 
 
 def _components(data: BaseRepresentation, roles: list[str], with_distance: bool) -> dict[str, Any]:

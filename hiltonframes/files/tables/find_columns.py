@@ -6,27 +6,33 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 
 import astropy.units as u
-from astropy.coordinates import FK4, GCRS, ICRS, BaseCoordinateFrame, frame_transform_graph
+from astropy.coordinates import FK4, ICRS, BaseCoordinateFrame, frame_transform_graph
 from astropy.time import Time
 
 from hiltonframes.exceptions import InputError, argument, quoted
-from hiltonframes.frames.facts import FrameClass, is_catalogue_frame, is_local, is_terrestrial
+from hiltonframes.frames.facts import (
+    FrameClass,
+    is_catalogue_frame,
+    is_local,
+    is_terrestrial,
+    twin_of,
+)
 from hiltonframes.frames.lending import set_attributes
-from hiltonframes.text import columns
-from hiltonframes.text.columns import Cells, Field, is_named, squeezed, ucd_words, unit_of
+from hiltonframes.text.columns import Cells, Field, as_text, squeezed, ucd_words, unit_of
 from hiltonframes.text.decoding import plain
 from hiltonframes.text.time_names import find_time
 from hiltonframes.text.units import split_heading
 
 from . import column_names as names
 from .column_names import ANGLES, AXES, FAMILIES, OTHERS, PROPER_MOTIONS, VELOCITIES
-from .record import ASTROMETRIC, Record
+from .record import Record
 from .request import Request
+from .systems import stated_frame, viewpoint_of
 
 _PREFIXED = re.compile(r"(\w+?)_(?:ra|l|lon|az|ha|sgl|x)")
 _BOTH_ANGLES = re.compile(r"coord\d?|coords|coordinates|radec")
 _SIGN = re.compile(r"(?i)dec?_?(-|sign)")
-_NOT_PLACES = {"stat.error", "arith.diff", "instr.offset"}
+_NOT_PLACES = {"stat.error", "arith.diff", "arith.rate", "instr.offset"}
 _GROUPS = (ANGLES, PROPER_MOTIONS, AXES, VELOCITIES)
 
 
@@ -106,7 +112,7 @@ class _ColumnFinder:
         self, fields: list[Field], given: Mapping[str, str], frame: FrameClass | None
     ) -> None:
         self._fields, self._given, self._frame = fields, given, frame
-        self._keys = [columns.heading(field.name).key for field in fields]
+        self._keys = [field.key for field in fields]
 
     def recorded(self, record: Record | None) -> Found | None:
         """Return the columns that the file's record names, unless the user asks for others."""
@@ -173,11 +179,21 @@ class _ColumnFinder:
         fields = [self._fields[n] for n in self._matching(OTHERS["x"][0])]
         words = list(dict.fromkeys(map(names.axes_word, fields))) or [""]
         frame = self._frame
+        if stated := [field for field in fields if field.system]:
+            known = [field for field in stated if stated_frame(field) is not None]
+            wanted = [field for field in known if self._is_wanted(field)]
+            if frame is None or wanted:
+                return names.axes_word((wanted or known or stated)[0])
         word = words[0] if frame is None or len(words) == 1 else names.word_for(frame, words)
         if word is None:
             advice = argument("columns", x="NAME")
             raise InputError(f"it has positions in {_listed(fields)}: give {advice}")
         return word
+
+    def _is_wanted(self, field: Field) -> bool:
+        """Return whether a column's system is the frame that the user names."""
+        frame = stated_frame(field)
+        return None not in (frame, self._frame) and twin_of(frame) is twin_of(self._frame)
 
     def _families(self) -> list[str]:
         frame = self._frame
@@ -217,8 +233,10 @@ class _ColumnFinder:
     def _rank(self, index: int) -> tuple[bool, ...]:
         """Put first angles in the user's frame, then a catalogue's own, main and decimal ones."""
         field, wanted = self._fields[index], self._frame
-        stated = names.frame_in_name(field)
+        stated, viewpoint = names.frame_in_name(field), viewpoint_of(field)
         return (
+            not (viewpoint and self._is_wanted(field)),
+            bool(viewpoint and viewpoint.light != "astrometric" and wanted is None),
             isinstance(stated, str) != (wanted is not None and not is_catalogue_frame(wanted)),
             wanted is not None and type(stated) is not wanted,
             field.name.startswith("_"),
@@ -327,8 +345,6 @@ class _ColumnFinder:
         pattern, ucds = OTHERS[role]
         found = self._matching(pattern) or self._where(lambda field: ucd_words(field)[0] in ucds)
         if role == "distance":
-            if not found and self._frame in (None, GCRS):  # An ephemeris's name for the range.
-                found = self._where(lambda f: is_named("delta", f) and f.system in ASTROMETRIC)
             # One on the sky is from the centre of a search.
             found = [n for n in found if unit_of(self._fields[n], u.deg) is None]
         return self._only(found[0]) if found else None
@@ -352,7 +368,8 @@ class _ColumnFinder:
 
     def _joined(self, indices: list[int]) -> Pick:
         label = "+".join(self._fields[n].name for n in indices)
-        return Pick(tuple(indices), field=Field(label))
+        first = self._fields[indices[0]]
+        return Pick(tuple(indices), field=replace(first, name=label, unit="", default_unit=""))
 
     def _halves(self, index: int, roles: tuple[str, ...]) -> dict[str, Pick]:
         """Pick the two halves of a column whose cells hold both of a pair."""
@@ -434,4 +451,4 @@ def _half_of(which: int) -> Callable[[Cells], list[str]]:
         cut = signed[0] if signed else len(words) // 2
         return " ".join(words[cut:] if which else words[:cut])
 
-    return lambda cells: list(map(half, columns.as_text(cells)))
+    return lambda cells: list(map(half, as_text(cells)))

@@ -24,16 +24,34 @@ _SUFFIXES = {
 }
 _FORMATS = {suffix: form for form, suffixes in _SUFFIXES.items() for suffix in suffixes.split()}
 SEPARATORS = {"csv": ",", "tsv": "\t"}
+#: In a file of any format. astropy's time to read one grows with the square of this number.
+MOST_COLUMNS = 10_000
+_NOT_READ: dict[str | None, str] = {
+    "markup": "an HTML or XML page, not a table: the download may have failed",
+    "spice": "a SPICE kernel, which is not read as a table: spiceypy reads it",
+    "stk": "an STK ephemeris or another of STK's own files, which is not read here: Orekit "
+    "(orekit-jpype) reads an STK ephemeris",
+    "sp3": "an SP3 file of precise orbits, which is not read here: georinex and Orekit "
+    "(orekit-jpype) read it",
+    "cpf": "a CPF file of laser ranging predictions, which is not read here: Orekit (orekit-jpype) "
+    "reads it",
+}
 
 
 def input_format(shown: str | None, name: str, given: str | None) -> str:
     """Return the format to read: the one given, or else the one that the file's start has shown."""
     if given:
         return _known(given, "Read")
-    if shown == "markup":
-        raise InputError("this is an HTML or XML page, not a table: the download may have failed")
+    if shown in _NOT_READ:
+        raise InputError(f"this is {_NOT_READ[shown]}")
     by_name = by_suffix(name) if by_suffix(name) in ("ascii.latex", "ascii.rdb") else None
-    return (None if shown == "spice" else shown) or by_name or "csv"
+    return shown or by_name or "csv"
+
+
+def check_width(count: int) -> None:
+    """Refuse a file whose table has so many columns, if that is too many."""
+    if count > MOST_COLUMNS:
+        raise InputError(f"it has {count:,} columns, and the limit is {MOST_COLUMNS:,}")
 
 
 def output_format(path: str, given: str | None) -> str:

@@ -1,8 +1,6 @@
 """Deciding whether a table's positions still need the light time, and from which origin."""
 
-import astropy.coordinates as ac
-from astropy.coordinates import ICRS, BaseRepresentation
-from astropy.time import Time
+from astropy.coordinates import ICRS, BaseCoordinateFrame, BaseRepresentation
 
 from hiltonframes.engine.representations import in_solar_system
 from hiltonframes.exceptions import InputError, argument, warn_caller
@@ -11,8 +9,11 @@ from hiltonframes.frames.facts import FrameClass, centre_of, is_catalogue_frame,
 from hiltonframes.frames.geometric import Geometric
 
 from .positions import Positions
-from .record import GEOMETRIC
 from .request import Request
+from .viewpoints import SITE, metres_apart, site_of
+
+# So far apart, two sites see the Moon within 0.05″ of one direction.
+_SAME_SITE_M = 100
 
 
 class LightTime:
@@ -22,7 +23,7 @@ class LightTime:
         picks, astrometric, frame = positions.picks, positions.astrometric, positions.frame
         # A change of centre that was asked for follows no light.
         target, shifted = request.frames.target().frame, request.frames.to_center is not None
-        if astrometric is not None and (shifted or target is Geometric):
+        if astrometric and (shifted or target is Geometric):
             raise InputError(
                 "these places are where the light left the body, and not where it is, so their "
                 "centre cannot be changed. Ask Horizons for geometric vectors"
@@ -30,7 +31,7 @@ class LightTime:
         start = (request.frame or ICRS) if frame is None else type(frame)
         geometric, system = start is Geometric, picks["x"].field.system if "x" in picks else ""
         # An ephemeris's vectors from the Sun are those of a body, just as barycentric ones are.
-        from_sun = system in GEOMETRIC and frame is not None and centre_of(frame) == "sun"
+        from_sun = geometric and positions.viewpoint is not None and centre_of(frame) == "sun"
         of_body = from_sun or _is_far_from_earth(start)
         at_earth = not (_is_far_from_earth(target) or target is Geometric)
         # Otherwise a state is only shifted, unless it is to be seen.
@@ -40,9 +41,13 @@ class LightTime:
         self.kind = positions.light if at_earth else None
         if at_earth and "x" in picks and (of_body or geometric):
             self.kind = "apparent" if inward else "geometric"
+        if positions.is_seen and is_catalogue_frame(target):
+            self.kind = "astrometric"
+        elif positions.light == "astrometric" and is_catalogue_frame(target):
+            self.kind = positions.light
         if not geometric:
             _check_earlier_light(positions.light, target, shifted=shifted, to_angles=to_angles)
-        retarded = astrometric is not None or "corrected" in system
+        retarded = astrometric or "corrected" in system
         present = inward and not retarded and (geometric or "x" in picks)
         converted = positions.converted and not geometric
         #: Whether states in the solar system get their light time, and so need their velocities.
@@ -58,7 +63,7 @@ class LightTime:
         elif present and not (converted or self.is_followed):
             self._warning = "with no velocities, these were not moved back for the light time"
         if inward:
-            _check_origin(positions, target)
+            _check_origin(positions)
 
     def applies_to(self, data: BaseRepresentation) -> bool:
         """Return whether some rows are to be moved back. If they cannot be, warn once."""
@@ -73,25 +78,6 @@ class LightTime:
         return self.is_followed and bool(near.any())
 
 
-def from_barycentre(
-    data: BaseRepresentation, system: str | None, time: Time | None
-) -> BaseRepresentation:
-    """Return rows of an astrometric system in the ICRS, and any others as they are."""
-    if system is not None and system.endswith("ecliptic"):
-        # astropy's default obliquity is that of IAU 1976, as that of these systems is.
-        data = ac.CustomBarycentricEcliptic(data).transform_to(ICRS()).data
-    if system is None or not in_solar_system(data).any():
-        return data
-    if time is None:
-        raise InputError(f"positions from the Earth need a time: give {argument('obstime')}")
-    position, velocity = ac.get_body_barycentric_posvel("earth", time)
-    place = data.without_differentials().to_cartesian() + position
-    if "s" not in data.differentials:
-        return place
-    motion = data.differentials["s"].to_cartesian(data) + velocity
-    return place.with_differentials(ac.CartesianDifferential(motion.xyz))
-
-
 def _check_earlier_light(
     kind: str | None, target: FrameClass, *, shifted: bool, to_angles: bool
 ) -> None:
@@ -104,6 +90,8 @@ def _check_earlier_light(
         cause += f"{argument('to_center')} avoids"
     elif kind == "geometric" and to_angles and not shifted:
         cause = "they are geometric, and were not moved back for the light time"
+    elif kind == "astrometric" and not far:
+        cause = "they are a body's directions among the stars, and lack its range and its observer"
     else:
         return
     warn_caller(
@@ -112,8 +100,8 @@ def _check_earlier_light(
     )
 
 
-def _check_origin(positions: Positions, target: FrameClass) -> None:
-    """Refuse a body's range from an origin that is not stated, and warn if one is lacking."""
+def _check_origin(positions: Positions) -> None:
+    """Refuse a body's range from an origin that is not stated."""
     picks = positions.picks
     if positions.has_ranges and positions.origin_assumed:
         raise InputError(
@@ -122,11 +110,31 @@ def _check_origin(positions: Positions, target: FrameClass) -> None:
             f"apparent place from the Earth, or {argument('from_frame', 'icrs')} for one from the "
             "solar system's barycentre"
         )
-    directions = "lon" in picks and "distance" not in picks
-    if directions and positions.astrometric and is_local(target):
+
+
+def check_observer(positions: Positions, end: BaseCoordinateFrame) -> None:
+    """Refuse places that were seen from another body, and warn of a parallax that is not known."""
+    viewpoint = positions.viewpoint
+    if viewpoint is None or not positions.is_seen or is_catalogue_frame(end):
+        return
+    if viewpoint.origin not in ("earth", SITE):
+        raise InputError(
+            f"these places are {viewpoint}, where other light arrives than at the Earth. They "
+            "convert only to a frame for stars, such as icrs. For any other, ask for the places "
+            "from the Earth, or for geometric vectors"
+        )
+    site = site_of(end)
+    if not viewpoint.is_located:
         warn_caller(
-            "these places are from the Earth's centre and have no range, so they lack the site's "
-            "parallax, up to 1° for the Moon. Ask Horizons for the range, its quantity 20"
+            "these places are from a site that the file does not locate, and keep its parallax. "
+            "They hold only for that site"
+        )
+    elif "distance" not in positions.picks and metres_apart(site, viewpoint.site) > _SAME_SITE_M:
+        origin = "the Earth's centre" if viewpoint.site is None else "another site"
+        whose = "the site's parallax" if site is not None else "the parallax to the Earth's centre"
+        warn_caller(
+            f"these places are from {origin} and have no range, so they lack {whose}, up to 1° "
+            "for the Moon. Ask Horizons for the range, its quantity 20"
         )
 
 

@@ -1,12 +1,13 @@
 """From a path, one of astropy's tables or a pandas frame to a `Source`."""
 
 import contextlib
+import json
 import os
 import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -26,10 +27,12 @@ from hiltonframes.text.header import MOST_TITLE_LINES, Header
 from hiltonframes.text.sniffing import format_of, head_of
 
 from . import archives, astropy_io, formats, orbit_messages, pandas_io
+from .archives import catalogues, horizons
 from .find_columns import used_columns
+from .fits_io import source_with_keywords
 from .parquet_io import read_parquet
 from .request import Request
-from .source import Source, fields_in_yaml, source_of
+from .source import Source, fields_in_yaml
 
 # What a spreadsheet writes for a cell that failed, or that was too narrow.
 _SPREADSHEET_ERROR = re.compile(r"\s*(?:#[A-Z][A-Z/0]+[!?]?|#{3,})\s*(?:[,;|\t]|$)")
@@ -41,7 +44,10 @@ def open_table(table: Any, request: Request) -> Iterator[Source | OrbitMessage]:
     if isinstance(table, str | os.PathLike):
         name = "the standard input" if table == STANDARD_STREAM else os.fspath(table)
         with _as_regular_file(table) as path, path.open("rb") as file, naming(name):
-            yield _read(file, name, request)
+            opened = _read(file, name, request)
+            if isinstance(opened, Source):
+                formats.check_width(len(opened.fields))
+            yield opened
         return
     if not (isinstance(table, Table) or pandas_io.is_frame(table)):
         kind = f"{type(table).__module__.partition('.')[0]}'s {type(table).__name__}"
@@ -50,7 +56,7 @@ def open_table(table: Any, request: Request) -> Iterator[Source | OrbitMessage]:
         raise ValueError(f"{argument(option)} is for a file, and this table is in memory")
     with naming("the table"):
         if isinstance(table, Table):
-            yield source_of(astropy_io.with_fits_keywords(table))
+            yield source_with_keywords(table)
         else:
             yield pandas_io.source_of(table)
 
@@ -85,8 +91,7 @@ def _read(file: IO[bytes], name: str, request: Request) -> Source | OrbitMessage
         if form == "parquet":
             return read_parquet(file)
         if form == "json":
-            fields, chunk = archives.read_gaias_json("".join(Decoder(file, request.encoding)))
-            return Source(fields, lambda: iter([chunk]), is_text=True)
+            return _read_json(file, name, request)
         is_bulk = form == "ascii.ecsv" and formats.by_suffix(name) == "csv"
         in_chunks = _read_bulk(file, name, request) if is_bulk else None
         return in_chunks or astropy_io.read_whole(file, form, request)
@@ -99,10 +104,21 @@ def _read(file: IO[bytes], name: str, request: Request) -> Source | OrbitMessage
         raise InputError(f"it cannot be read as {short} ({error})") from None
 
 
+def _read_json(file: IO[bytes], name: str, request: Request) -> Source:
+    text = "".join(Decoder(file, request.encoding, longest_line=None))
+    content = json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
+    if (table := horizons.text_in_json(content)) is not None:
+        header = _header(lambda: [table], request)
+        return Source(header.fields, lambda: _Rows([table], header, name).chunks(), is_text=True)
+    fields, chunk = catalogues.read_gaias_json(content)
+    return Source(fields, lambda: iter([chunk]), is_text=True)
+
+
 def _read_bulk(file: IO[bytes], name: str, request: Request) -> Source | None:
     """Open ECSV that is named as CSV in chunks, if it can be: such files are often very large."""
     top = next(iter(Decoder(file, request.encoding))).split("\n")
     file.seek(0)
+    formats.check_width(sum(line.startswith("# - ") for line in top))
     header = get_header_from_yaml(line[2:] for line in top[1:] if line.startswith("# "))
     if not isinstance(header, dict):
         raise InputError("it cannot be read as ecsv, because it has no ECSV header")
@@ -113,28 +129,38 @@ def _read_bulk(file: IO[bytes], name: str, request: Request) -> Source | None:
     return replace(source, fields=[known.get(f.name, f) for f in source.fields], meta=meta)
 
 
-def _read_delimited(file: IO[bytes], name: str, request: Request) -> Source:
+def _header(blocks: Callable[[], Iterable[str]], request: Request) -> Header:
     top: list[str] = []
-    for block in Decoder(file, request.encoding):
+    for block in blocks():
         top += block.removesuffix("\n").split("\n")
         if len(top) > MOST_TITLE_LINES or sum(map(len, top)) > rows.CHUNK_CHARACTERS:
             break
     if not any(map(str.strip, top)):
         raise InputError("the file is empty")
     find = partial(used_columns, named=request.columns)
-    header = archives.header_of(top[:MOST_TITLE_LINES], find)
+    header = archives.header_of(top[:MOST_TITLE_LINES], blocks, find)
     if header is None:
         raise InputError("it holds no table: no row of names has rows of as many cells under it")
+    return header
+
+
+def _read_delimited(file: IO[bytes], name: str, request: Request) -> Source:
+    path = Path(file.name)
+
+    def blocks() -> Iterator[str]:
+        with path.open("rb") as own:
+            yield from Decoder(own, request.encoding)
+
+    header = _header(blocks, request)
 
     def chunks() -> Iterator[Chunk]:
-        path = Path(file.name)
         with path.open("rb") as own:  # So that one pass does not disturb another.
             decoder = Decoder(own, request.encoding)
             for chunk in _Rows(decoder, header, name).chunks():
                 yield replace(chunk, done=own.tell() / path.stat().st_size)
         decoder.warn_if_guessed(name)
 
-    return Source(header.fields, chunks, is_text=True)
+    return Source(header.fields, chunks, is_text=True, separator=header.separator)
 
 
 class _Rows(rows.RowSplitter):
@@ -145,7 +171,7 @@ class _Rows(rows.RowSplitter):
         self._name, self._warned = name, set[str]()
 
     def is_skipped(self, text: str, line: int) -> bool:
-        self.ended = text.startswith(archives.END_OF_ROWS)
+        self.ended = text.startswith("$$EOE")  # Horizons' rows may be saved without their top.
         if self.ended or (super().is_skipped(text, line) and not self._is_row(text, line)):
             self.is_past_table |= text.startswith(archives.NEXT_TABLE)
             return True

@@ -6,6 +6,7 @@ import json
 import warnings
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
@@ -16,14 +17,18 @@ from astropy.utils.masked import get_data_and_mask
 from hiltonframes.exceptions import InputError
 from hiltonframes.text.columns import Cells, Chunk, Field, as_text, is_arrow
 
+from .formats import check_width
 from .record import KEY
 from .source import Source, as_column, field_of, fields_in_yaml, is_plain
+from .votable_io import as_votable, read_votable
 
 _CELLS_IN_A_CHUNK = 2_000_000
 _MOST_ROWS_IN_A_CHUNK = 200_000
 _YAML = b"table_meta_yaml"
 _SCHEMA = b"ARROW:schema"
 _ATTRS = b"PANDAS_ATTRS"
+# VOParquet describes its columns in a VOTable with no rows.
+_VOTABLE, _VOTABLE_VERSION = b"IVOA.VOTable-Parquet.content", b"IVOA.VOTable-Parquet.version"
 _MIXINS = "__serialized_columns__"
 
 
@@ -44,6 +49,7 @@ def read_parquet(file: IO[bytes]) -> Source:
         reader = parquet.ParquetFile(file, buffer_size=1 << 18, pre_buffer=False)
     except (arrow.ArrowException, OSError) as error:
         raise InputError(f"the Parquet file is cut or damaged ({error})") from None
+    check_width(reader.metadata.num_columns)
     schema, total = reader.schema_arrow, reader.metadata.num_rows
     stored = dict(reader.metadata.metadata or {})
     stored.pop(_SCHEMA, None)
@@ -81,11 +87,27 @@ def read_parquet(file: IO[bytes]) -> Source:
     if has_mixins:
         fields = [field_of(*item) for item in as_astropy(next(batches())).columns.items()]
     else:
-        known = {field.name: field for field in fields_in_yaml(header)}
+        known = _fields_in_votable(stored, schema.names)
+        known |= {field.name: field for field in fields_in_yaml(header) if field.name not in known}
         fields = [known.get(column.name) or _field(column) for column in schema]
-    ours = (_YAML, b"table::len::", b"IVOA.VOTable-Parquet")
+    ours = (_YAML, b"table::len::", _VOTABLE)
     others = {key: value for key, value in stored.items() if not key.startswith(ours)}
     return Source(fields, chunks, meta, parquet_meta=others)
+
+
+def _fields_in_votable(stored: dict[bytes, bytes], names: list[str]) -> dict[str, Field]:
+    """Return the columns of a VOParquet file, whose VOTable has them in the same order."""
+    if _VOTABLE not in stored:
+        return {}
+    try:
+        (_, source), *_ = read_votable(stored[_VOTABLE])
+    except ValueError as error:
+        raise InputError(f"the VOTable that describes its columns is damaged ({error})") from None
+    if len(source.fields) != len(names):  # Some program has since added or dropped columns.
+        return {field.name: field for field in source.fields}
+    by_name = {field.name: field for field in source.fields}
+    pairs = zip(names, source.fields, strict=True)
+    return {name: by_name.get(name) or replace(field, name=name) for name, field in pairs}
 
 
 def _field(column: Any) -> Field:
@@ -106,7 +128,7 @@ def write_parquet(source: Source, file: IO[bytes]) -> None:
         parquet.ParquetWriter(file, batch.schema, use_dictionary=repeating) as writer,
         ThreadPoolExecutor(1) as background,
     ):
-        stored = source.parquet_meta | {_YAML: _yaml(source, first, kinds).encode()}
+        stored = source.parquet_meta | _descriptions(source, first, kinds)
         record = {key: value for key, value in source.meta.items() if key == KEY}
         stored[_ATTRS] = json.dumps(json.loads(stored.get(_ATTRS, "{}")) | record).encode()
         del first
@@ -156,12 +178,19 @@ def _as_array(cells: Cells) -> Any:
     return arrow.array(data, mask=mask, from_pandas=type(cells) is np.ndarray)
 
 
-def _yaml(source: Source, chunk: Chunk, kinds: dict[int, str]) -> str:
-    """Return units, descriptions and the table's metadata as astropy stores them."""
+def _descriptions(source: Source, chunk: Chunk, kinds: dict[int, str]) -> dict[bytes, bytes]:
+    """Return units, descriptions and metadata as astropy stores them, and as VOParquet does."""
     table = Table(meta=source.meta)
     for index, (field, cells) in enumerate(zip(source.fields, chunk.columns, strict=True)):
         table[field.name] = as_column(cells[:0], field, kinds.get(index))
-    return "\n".join(get_yaml_from_table(represent_mixins_as_columns(table)))
+    flat = represent_mixins_as_columns(table)
+    stored = {_YAML: "\n".join(get_yaml_from_table(flat)).encode()}
+    if _VOTABLE_VERSION in source.parquet_meta:
+        document = io.BytesIO()
+        with warnings.catch_warnings(action="ignore"):  # Of the input's own names and units.
+            as_votable(flat, source).to_xml(document)
+        stored[_VOTABLE] = document.getvalue()
+    return stored
 
 
 def _note_lengths(batch: Any, lengths: dict[str, int]) -> None:

@@ -11,17 +11,22 @@ from hiltonframes.exceptions import InputError, argument, warn_caller
 from hiltonframes.frames.celestial import EME2000
 from hiltonframes.frames.facts import FrameClass, is_catalogue_frame, is_terrestrial
 from hiltonframes.frames.lending import set_attributes
+from hiltonframes.text import typed
 from hiltonframes.text.time_reader import Flags
 
 from . import column_names as names
-from .column_frame import frame_and_epoch
+from .column_frame import Stated, stated_of
 from .column_names import ANGLES, AXES, PROPER_MOTIONS, VELOCITIES
-from .column_units import column_units, result_units
+from .column_units import ColumnUnit, column_units, result_units
 from .find_columns import Found, find_columns, original_columns
 from .read_rows import Floats, RowReader, Rows
-from .record import ASTROMETRIC, read_record, year_of
+from .record import read_record
 from .request import Request
 from .source import Source
+from .systems import viewpoint_of, year_of
+from .viewpoints import Viewpoint
+
+_SAME_TIME_S = 0.01
 
 
 class Positions:
@@ -31,8 +36,9 @@ class Positions:
         found = find_columns(source.described, request, read_record(source.meta))
         if found.record:
             found.record.check_covers_all_rows(source.meta)
-        frame, epoch = frame_and_epoch(source, found, request, warn=needs_frame)
-        kind, system = request.frame if frame is None else type(frame), found.first.system
+        stated = stated_of(source, found, request, warn=needs_frame)
+        frame = stated.frame
+        kind = request.frame if frame is None else type(frame)
         if needs_frame:
             _check_frame(kind, found)
         #: The columns by role. One that is taken out of this is no longer read.
@@ -41,25 +47,84 @@ class Positions:
             picks.pop("time", None)
         #: Whether these are stars with proper motions, which move between their epoch and a time.
         self.moving_stars = "pm_lon" in picks and (kind is None or is_catalogue_frame(kind))
-        #: Of all the proper motions, where no column gives it.
-        self.epoch = self._one_epoch(epoch, found, request)
+        # An ephemeris's range is from its own observer, and is of no use without that place.
+        is_lost = (
+            not stated.viewpoint.is_located if stated.viewpoint else viewpoint_of(stated.field)
+        )
+        if is_lost and "distance" in picks and "distance" not in request.columns:
+            del picks["distance"]
         self.units = column_units(picks, request, _known_units(source, found))
+        #: Whether the motions are those of bodies of the solar system, as in arcsec/h.
+        self.moving_bodies = self.moving_stars and not found.converted and _is_fast(self.units)
+        if stated.viewpoint is None and ("parallax" in picks or request.epoch is not None):
+            self.moving_bodies = False
+        #: How an ephemeris gives its places, if it is one.
+        self.viewpoint = self._viewpoint(stated)
+        self._obstime = stated.field.obstime
+        #: Of all the proper motions, where no column gives it.
+        self.epoch = self._one_epoch(stated.epoch, found, request)
+        if needs_frame and "lon" in picks and not found.converted:
+            self._tell_of_unused_motions(source, request)
         self.reader = RowReader(source, request, picks, self.units, kind, found.record)
         if not (found.converted or found.first.default_unit == "deg"):
             self.reader.check_not_hours()
-        #: Their system, if it is one of `ASTROMETRIC`, which `from_barycentre` puts in the ICRS.
-        self.astrometric = system if system in ASTROMETRIC and frame is not None else None
         #: The frame that the file states, unless the user named one of another class.
-        self.frame = ac.ICRS() if self.astrometric else frame
+        self.frame = frame
         #: Whether a conversion added these columns, and what it recorded of their light.
         self.converted = _was_added(source, found)
         self.light = found.record.light if found.record else None
         #: Whether the frame of the columns is only assumed, or only its axes are stated.
-        self.origin_assumed = found.frame is request.frame is None and system not in ASTROMETRIC
+        self.origin_assumed = found.frame is request.frame is None and self.viewpoint is None
+
+    @property
+    def astrometric(self) -> bool:
+        """Whether the places are where the light left a body, from some observer."""
+        return self.viewpoint is not None and self.viewpoint.light == "astrometric"
+
+    @property
+    def is_seen(self) -> bool:
+        """Whether the places are the angles at which an ephemeris's observer sees a body."""
+        return self.viewpoint is not None and "lon" in self.picks
+
+    @property
+    def time(self) -> Time | None:
+        """The one time that the file states for all its rows, unless a column has their own."""
+        is_star = self.moving_stars and not self.moving_bodies
+        if not self._obstime or is_star or "time" in self.picks:
+            return None
+        return typed.time(self._obstime, None)
+
+    def _viewpoint(self, stated: Stated) -> Viewpoint | None:
+        """Return the viewpoint, but none for stars, which a catalogue may give from anywhere."""
+        has_parallax = "parallax" in self.picks or (
+            "distance" in self.picks and not self.has_ranges
+        )
+        is_star = has_parallax or (self.moving_stars and not self.moving_bodies)
+        if stated.viewpoint is None or stated.viewpoint.light != "astrometric" or not is_star:
+            return stated.viewpoint
+        if has_parallax and stated.viewpoint.origin != "sun":
+            warn_caller(
+                f"these stars are {stated.viewpoint}, but were taken as from the barycentre, so "
+                "each may be off by its parallax"
+            )
+        return None
+
+    def _tell_of_unused_motions(self, source: Source, request: Request) -> None:
+        if "pm_lon" in self.picks or request.columns.keys() & {*PROPER_MOTIONS}:
+            return
+        unused = [field.name for field in source.described if names.is_like_proper_motion(field)]
+        if unused:
+            advice = argument("columns", pm_ra="NAME", pm_dec="NAME")
+            warn_caller(
+                f"column {' and '.join(unused[:2])} may hold a proper motion, and was not used. To "
+                f"use it, give {advice}, or {argument('columns', pm_ra='')} to leave it out"
+            )
 
     def _one_epoch(self, stated: Time | None, found: Found, request: Request) -> Time | None:
         if request.epoch is not None and not self.moving_stars:
             raise InputError(f"{argument('epoch')} is that of proper motions, and none were found")
+        if self.moving_bodies and request.epoch is None and found.frame is None:
+            stated = self.time  # The epoch of a COOSYS is that of stars.
         epoch = None if "epoch" in request.columns and request.epoch is None else stated
         if epoch is not None or not self.moving_stars:
             self.picks.pop("epoch", None)
@@ -71,6 +136,18 @@ class Positions:
     def has_ranges(self) -> bool:
         """Whether its distances are in a unit for near bodies, such as km or au."""
         return "distance" in self.picks and bool(self.units["distance"].unit.to(u.lyr) < 1)
+
+    def is_another_time(self, given: Time | None) -> bool:
+        """Return whether a time differs from the one that the file states for all its rows."""
+        if given is None or (stated := self.time) is None:
+            return False
+        return bool(abs((given - stated).sec) > _SAME_TIME_S)
+
+    def warn_if_time_is_overruled(self, request: Request) -> None:
+        """Warn if the user gives the rows another time than the file does."""
+        if self.is_another_time(request.time):
+            overruled = "overrules the time that the file states"
+            warn_caller(f"{argument('obstime')} {overruled}: {self._obstime}")
 
     def choose_time(self, request: Request, *, matters: bool) -> None:
         """Leave a column of times unread if one time replaces it, or if no time matters."""
@@ -89,7 +166,9 @@ class Positions:
             text = f"{own.get(role, role)} = {self.reader.label(role)}"
             shown = self.reader.shown(role)
             parts.append(text if text.endswith(shown) else text + shown)
-        parts += [] if self.epoch is None else [f"epoch = J{self.epoch.jyear:.8g}"]
+        if self.epoch is not None:
+            shown = self.epoch.isot if self.moving_bodies else f"J{self.epoch.jyear:.8g}"
+            parts.append(f"epoch = {shown}")
         return ", ".join(parts)
 
     def usable(self, rows: Rows) -> tuple[Flags, Flags]:
@@ -139,6 +218,11 @@ class Positions:
         else:
             distance = (1 / quantity("parallax").to_value(u.arcsec)) << u.pc
         return ac.SphericalRepresentation(lon, lat, distance, differentials=motion, copy=False)
+
+
+def _is_fast(units: Mapping[str, ColumnUnit]) -> bool:
+    """Return whether motions are by the day, the hour or less, as no star's are."""
+    return any(base.is_equivalent(u.s) and base <= u.day for base in units["pm_lon"].unit.bases)
 
 
 def _was_added(source: Source, found: Found) -> bool:

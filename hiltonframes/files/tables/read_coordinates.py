@@ -8,7 +8,15 @@ from astropy.coordinates import GCRS, ICRS, BaseCoordinateFrame, BaseRepresentat
 from astropy.time import Time
 from astropy.utils.masked import Masked
 
-from hiltonframes.exceptions import WORDING, InputError, argument, collected_notes, note, setting
+from hiltonframes.exceptions import (
+    WORDING,
+    InputError,
+    argument,
+    collected_notes,
+    note,
+    setting,
+    warn_caller,
+)
 from hiltonframes.files.oem import table as oem
 from hiltonframes.frames.arguments import coordinate
 from hiltonframes.frames.facts import is_catalogue_frame
@@ -16,19 +24,29 @@ from hiltonframes.frames.lending import set_attributes
 from hiltonframes.text.columns import Field, as_text, as_values, heading, unit_of
 from hiltonframes.text.numbers import numbers
 from hiltonframes.text.time_reader import Flags
-from hiltonframes.text.times import concatenated
 
 from .column_frame import described
-from .column_names import ANGLES
-from .light_time import from_barycentre
+from .column_names import ANGLES, PROPER_MOTIONS
 from .open_table import open_table
 from .orbit_messages import states_of
 from .positions import Positions
 from .read_rows import Rows
 from .request import Request
 from .source import Source, source_of
+from .universal_time import joined
+from .viewpoints import SITE
 
-_NAMES = ("sourceid", "designation", "mainid", "identifier", "name", "id", "source", "star")
+_NAMES = (
+    "sourceid",
+    "designation",
+    "icrfdesignation",
+    "mainid",
+    "identifier",
+    "name",
+    "id",
+    "source",
+    "star",
+)
 _ERRORS = ("e{}", "{}error", "{}err", "sigma{}", "err{}")
 _OPTIONS = ("center", "scale", "date_order", "decimal", "encoding", "format", "table_name")
 
@@ -100,8 +118,14 @@ def read_coordinates(
 
 
 def _coordinates(positions: Positions, request: Request) -> SkyCoord:
+    viewpoint = positions.viewpoint
     frame = None if positions.astrometric else request.frames.source_frame(positions.frame)
     frame = ICRS() if frame is None else frame
+    if positions.moving_bodies and (positions.is_seen or positions.time is not None):
+        left = [positions.picks.pop(role).field.name for role in PROPER_MOTIONS]
+        positions.picks.pop("radial_velocity", None)
+        positions.moving_stars = False
+        note(f"{' and '.join(left)} are left out: they are a body's rates, and no proper motion")
     if positions.moving_stars and request.time is not None:
         raise InputError(
             f"stars with proper motions hold at their {argument('epoch')}, and take no "
@@ -109,16 +133,26 @@ def _coordinates(positions: Positions, request: Request) -> SkyCoord:
         )
     # Beside a star, a date may be that of its discovery.
     is_star = "lon" in positions.picks and is_catalogue_frame(frame) and not positions.has_ranges
+    if viewpoint is not None and viewpoint.origin not in ("earth", SITE) and positions.is_seen:
+        warn_caller(f"these directions are {viewpoint}, and do not hold for the Earth")
     positions.choose_time(request, matters=not is_star)
     data, time, usable = _all_rows(positions, with_distances=True)
-    system = positions.astrometric and f"{positions.astrometric}, moved to the barycentre"
-    note(f"took {positions.description(type(frame))}, {system or f'in {described(frame)}'}")
+    system = f"in {described(frame)}"
+    if viewpoint is not None and not viewpoint.is_a_frame:
+        is_moved = positions.astrometric and bool(positions.picks.keys() & {"x", "distance"})
+        system = f"{viewpoint.description()}, {'moved to the barycentre' if is_moved else system}"
+    note(f"took {positions.description(type(frame))}, {system}")
     if lacking := (np.isnan(getattr(data, "distance", 0)) & usable).sum():
         role = "parallax" if "parallax" in positions.picks else "distance"
         advice = f"for directions alone, give {argument('columns', {role: ''})}"
         note(f"{lacking:,} of {len(usable):,} rows have NaN for a distance: {advice}")
     time = set_attributes(frame).get("obstime", request.time) if time is None else time
-    data = from_barycentre(data, positions.astrometric, time)
+    if positions.is_seen or not is_star:
+        time = positions.time if time is None else time
+        positions.warn_if_time_is_overruled(request)
+    if viewpoint is not None:
+        data = viewpoint.into_frame(data, frame, time, frame)
+        data = viewpoint.from_barycentre(data, time, frame) if positions.astrometric else data
     if not usable.all():
         parts = (Masked(getattr(data, name), ~usable) for name in data.components)
         data = type(data)(*parts, differentials=data.differentials, copy=False)
@@ -137,7 +171,10 @@ def _all_rows(
         spread: list[Any] = [
             np.broadcast_to(time, blank.shape, subok=True) for time, blank in pairs
         ]
-        times[role] = concatenated(spread), np.concatenate([blank for _, blank in pairs])
+        times[role] = (
+            joined(spread, positions.reader.eop),
+            np.concatenate([blank for _, blank in pairs]),
+        )
     usable, has_distance = positions.usable(Rows(values, times))
     lengths = values.keys() & {"parallax", "distance"}
     for role in values:
@@ -170,6 +207,8 @@ def read_listing(table: Any, request: Request) -> Listing:
         positions = Positions(source, request, needs_frame=False)
         data, time, usable = _all_rows(positions, with_distances=False)
         frame = GCRS() if positions.astrometric else request.frames.source_frame(positions.frame)
+        if positions.viewpoint is not None and frame is not None:
+            data = positions.viewpoint.into_frame(data, frame, time, frame)
         note(f"from {table} took {positions.description(ICRS if frame is None else type(frame))}")
         keys = [heading(field.name).key for field in source.fields]
         labels = [keys.index(key) for key in _NAMES if key in keys][:1]

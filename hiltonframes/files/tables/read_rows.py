@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from contextlib import nullcontext
+from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 from typing import Any, TypeGuard
 
 import astropy.units as u
@@ -11,13 +13,17 @@ import numpy as np
 from astropy.time import Time
 from numpy.typing import NDArray
 
+from hiltonframes.eop import EOP
+from hiltonframes.eop.timescales import any_year
 from hiltonframes.exceptions import InputError, argument, cells_on, quoted, warn_caller
 from hiltonframes.frames.facts import FrameClass
 from hiltonframes.text.angles import angles
-from hiltonframes.text.columns import SAMPLE, Chunk, as_fields, as_values, is_named
+from hiltonframes.text.clocks import UNIVERSAL_TIME, Clock
+from hiltonframes.text.columns import SAMPLE, Chunk, Field, as_fields, as_values, is_named
 from hiltonframes.text.numbers import decimal_mark, numbers
 from hiltonframes.text.time_finder import choose_time_columns
-from hiltonframes.text.time_reader import TimeOptions, TimeReader, Times, read_times
+from hiltonframes.text.time_forms import TimeOptions
+from hiltonframes.text.time_reader import TimeReader, Times, read_times
 from hiltonframes.text.units import find_unit
 
 from .column_names import FAMILIES, IN_HOURS, components
@@ -26,14 +32,17 @@ from .find_columns import Pick
 from .record import Record
 from .request import Request
 from .source import Source
+from .universal_time import read_universal
 
 Floats = NDArray[np.float64]
 _LIMITS = {"lon": 360, "lat": 90}
 _COMPASS = {"lon": "EW", "lat": "NS"}
 _SIGN = re.compile(r"(?i).*(?:-|sign)")
 _IN_FIELDS = re.compile(r"\d\s*[:hd°\s]\s*\d")
+_COMMA_IN_ANGLE = re.compile(r"^[^.]*\d,\d[^.]*$")
 _YEAR = re.compile(r"\s*\d(?:\d{3}(?:[.,]\d*)?|\D\d{3}[.,]\d+)\s*")
 _UNIT_AT_END = re.compile(r"(.*[\d.,])\s*([^\d.,\s].*)")
+_AT_THE_EARTH = ("", "TOPOCENTER", "GEOCENTER", "EMBARYCENTER", "UNKNOWN")
 # Such a column is no clock, though it may hold 18:37:00.
 _ANY_ANGLE = "|".join(rf"(?:{f.lon}|{f.lat})(?:[jb]?\d+|icrs|hms|dms)?" for f in FAMILIES.values())
 
@@ -95,6 +104,15 @@ class RowReader:
                 elif with_epochs:
                     rows.times[role] = self._epochs(chunk)
         return rows
+
+    def has_decimal_commas(self, chunk: Chunk) -> bool:
+        """Return whether a chunk of text that has been read writes its numbers with commas."""
+        if self.request.decimal is not None or not self.source.is_text:
+            return self.request.decimal == ","
+        used = [chunk.columns[n] for pick in self.picks.values() for n in pick.columns]
+        in_angles = ("," for column in used if any(map(_COMMA_IN_ANGLE.search, column[:SAMPLE])))
+        marks = chain(self._decimals.values(), _marks(used), in_angles, _marks(chunk.columns))
+        return next(filter(None, marks), None) == ","
 
     def check_not_hours(self) -> None:
         """Refuse a right ascension with no unit and no value beyond 24. A part can only warn."""
@@ -181,24 +199,61 @@ class RowReader:
         if self.picks["time"].part is not None:
             found = read_times(self._cells("time", chunk), {}, len(chunk.lines))
         else:
-            found = self.times.read(chunk) if self.times else self._first_times(chunk)
-        scale = self.times.reading.get("scale", "") if self.times else ""
-        self._forms["time"] = (scale or "utc" * (found[0].scale == "utc")).upper()
+            reader, first = (self.times, None) if self.times else self._first_times(chunk)
+            if reader.reading.get("scale") == UNIVERSAL_TIME:
+                found = read_universal(reader, chunk, self.eop)
+            else:
+                found = first or reader.read(chunk)
+        reading = self.times.reading if self.times else {}
+        scale = reading.get("scale", "utc" * (found[0].scale == "utc"))
+        if scale == UNIVERSAL_TIME and found[0].scale != "tt":
+            scale = found[0].scale
+        self._forms["time"] = scale.upper() + reading.get("zone", "")
+        if "origin" in reading:
+            self._forms["time"] += f", {reading['step']} from JD {reading['origin']:.18}"
         return found
 
-    def _first_times(self, chunk: Chunk) -> Times:
-        request, fields = self.request, self.source.described
+    @property
+    def eop(self) -> EOP:
+        """The Earth orientation that relates UT1 to the other scales."""
+        return EOP.parse(self.request.frames.shared.get("eop"))
+
+    def _first_times(self, chunk: Chunk) -> tuple[TimeReader, Times]:
+        request, fields, record = self.request, self.source.described, self.record
+        # The added columns were made with the times as the record says, whatever the header does.
+        is_recorded = record is not None and record.columns.get("time") == self.label("time")
+        if is_recorded:
+            fields = [replace(field, clock=Clock()) for field in fields]
         scale = request.scale if request.time is None else None  # Or else it is that time's.
         decimal, unit = partial(self._decimal, "time"), request.units.get("time", "")
         options = TimeOptions(decimal, scale, request.date_order, unit, self.source.is_part)
         self.times = TimeReader.of_columns(fields, self.picks["time"].columns, chunk, options)
-        self.times.reading |= self.record.reading if self.record else {}
-        if "time" in {*request.columns, *(self.record.columns if self.record else ())}:
-            return self.times.read(chunk)
+        self.times.reading |= record.reading if record and is_recorded else {}
         taken = [n for role, own in self.picks.items() if role != "time" for n in own.columns]
         taken += [n for n, other in enumerate(fields) if is_named(_ANY_ANGLE, other)]
-        self.times, found = choose_time_columns(self.times, chunk, taken)
-        return found
+        with any_year() if fields[self.times.indices[0]].clock.scale == "UT" else nullcontext():
+            if is_recorded or "time" in request.columns:
+                found = self.times.read(chunk)
+            else:
+                self.times, found = choose_time_columns(self.times, chunk, taken)
+        self._check_clock(fields[self.times.indices[0]])
+        return self.times, found
+
+    def _check_clock(self, column: Field) -> None:
+        """Refuse the times at which a source's light reached some other place than the Earth."""
+        if column.caution and self.request.scale is None:
+            warn_caller(column.caution)
+        position = column.clock.position.upper()
+        if position in _AT_THE_EARTH or "lon" not in self.picks:  # A state's time has no light.
+            return
+        cause = (
+            f"these are the times at which light reached the {position}, which may be over 8 "
+            "minutes from when it reached the Earth"
+        )
+        if "time" not in self.request.columns:
+            advice = argument("columns", time=self.label("time"))
+            raise InputError(f"{cause}. To use them as they are, give {advice}")
+        warn_caller(f"column {self.label('time')}: {cause}")
 
     def _epochs(self, chunk: Chunk) -> Times:
         cells, order = self._cells("epoch", chunk), self.request.date_order

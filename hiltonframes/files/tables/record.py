@@ -1,11 +1,10 @@
-"""How a table's metadata name a frame: in our own record of it, or as the system of a column.
+"""The record, in a table's metadata, of the columns that a conversion added and of their frame.
 
-Saved tables hold these names, so they never change.
+Saved tables hold its names, so they never change.
 """
 
 import dataclasses
 import json
-import re
 import zlib
 from collections.abc import Mapping
 from typing import Any
@@ -15,40 +14,15 @@ import astropy.units as u
 from astropy.coordinates import BaseCoordinateFrame
 from astropy.time import Time
 
-from hiltonframes.exceptions import InputError, argument, quoted
-from hiltonframes.frames.geometric import Geometric
+from hiltonframes.exceptions import InputError
 from hiltonframes.frames.lending import set_attributes
 from hiltonframes.frames.names import frame_from_name
-from hiltonframes.models.centres import NAIF_NUMBERS
-from hiltonframes.text.columns import Field
-
-
-def system_name(kind: str, centre: str, *, ecliptic: bool) -> str:
-    """Return the system of a body's states, such as "geometric from the Sun, ecliptic"."""
-    article = "the " if centre in ("earth", "sun", "moon") else ""
-    return f"{kind} from {article}{centre.title()}{', ecliptic' * ecliptic}"
-
 
 #: Of a table's metadata. It is short enough for a FITS keyword.
 KEY = "hf_frame"
 #: A list such as ["3fa1c07e trueofdate_ra"]: the record's checksum, and its first column. astropy's
 #: vstack keeps only one record, but it joins lists, so this shows whether the records differed.
 PARTS = "hf_parts"
-#: Where the light left a body, with no aberration, which a position in the GCRS has.
-ASTROMETRIC = [system_name("astrometric", "earth", ecliptic=each) for each in (False, True)]
-#: The centre and the axes of `Geometric` for each such system.
-GEOMETRIC = {
-    system_name("geometric", centre, ecliptic=axes != "ICRF"): (centre, axes)
-    for centre in NAIF_NUMBERS
-    for axes in ("ICRF", "ECLIPJ2000")
-}
-# Any other system has the name of its frame.
-_FRAME_OF_SYSTEM = {
-    "gal": "galactic",
-    "sgal": "supergalactic",
-    **dict.fromkeys(("ecl", "ecl_fk5"), "barycentricmeanecliptic"),
-    **dict.fromkeys(map(str.lower, ASTROMETRIC), "gcrs"),
-}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -59,11 +33,12 @@ class Record:
     frame: BaseCoordinateFrame
     #: The name of the column for each role. A time in several columns has them joined by +.
     columns: Mapping[str, str]
-    #: How the column of times was read: its "scale", "count" and "order".
+    #: How the column of times was read: see `TimeReader.reading`.
     reading: Mapping[str, str]
     #: Of proper motions, if all share one.
     epoch: Time | None = None
     #: Whether a body's vectors in a frame at the Earth are "apparent" or "geometric", if known.
+    #: Its direction among the stars is "astrometric".
     light: str | None = None
     #: Of the added columns, by role.
     units: Mapping[str, str] = dataclasses.field(default_factory=dict)
@@ -116,43 +91,6 @@ def read_record(meta: Mapping[str, Any]) -> Record | None:
         )
     except (ValueError, TypeError, KeyError, AttributeError) as error:
         raise InputError(f"the record of its frame, {KEY}, is damaged ({error})") from None
-
-
-def stated_frame(field: Field, *, strict: bool) -> tuple[BaseCoordinateFrame | None, Time | None]:
-    """Return the frame and the epoch that a file states for a column of positions.
-
-    A system that is not known is an error if `strict`, and otherwise no frame.
-    """
-    system, equinox, epoch = field.system, field.equinox, field.epoch
-    if system in GEOMETRIC:
-        centre, axes = GEOMETRIC[system]
-        return Geometric(center_body=centre, ref_axes=axes), None
-    name = system.lower().removeprefix("eq_")
-    kind = ac.frame_transform_graph.lookup_name(_FRAME_OF_SYSTEM.get(name, name))
-    if kind is None and not (system and strict):
-        return None, year_of(epoch, "J")
-    if kind is None:
-        advice = f"name its frame with {argument('from_frame')}"
-        raise InputError(f"column {field.name} is in the system {quoted(system)}: {advice}")
-    letter = "B" if kind is ac.FK4 else "J"
-    when = year_of(epoch, letter)
-    attributes = {}
-    if "equinox" in kind.frame_attributes and equinox:
-        attributes["equinox"] = year_of(equinox, letter)
-    if kind is ac.FK4:  # Its obstime is the epoch, not a time of observation.
-        default = attributes.get("equinox", ac.FK4().equinox)
-        attributes["obstime"] = default if when is None else when
-    return kind(**attributes), when
-
-
-def year_of(text: str, letter: str) -> Time | None:
-    """Read an epoch or an equinox. One with no letter of its own has `letter`, "J" or "B"."""
-    if not text:
-        return None
-    year = re.fullmatch(r"([A-Z]?)(\d{4}(?:\.\d*)?)", text.strip().upper())
-    if year is None:
-        raise InputError(f"{quoted(text)} is not an epoch or an equinox, such as J2000")
-    return Time(("B" if (year[1] or letter) == "B" else "J") + year[2], scale="tt")
 
 
 def _encode(value: Any) -> Any:

@@ -18,6 +18,9 @@ from hiltonframes.text.numbers import decimal_mark
 from hiltonframes.text.units import find_unit
 
 from .archives import with_conventions
+from .column_names import is_equatorial, with_header_frame
+from .fits_keywords import with_header
+from .statements import as_meta, with_meta
 
 _MISSING = ("", "null", "NaN", "nan", "NA", "N/A", "~", "--")
 _WHOLE_DIGITS = 15  # A float holds every whole number of so many digits.
@@ -29,8 +32,6 @@ _REAL = (
 )
 # As labels, 1.10 and 1.1 differ.
 _LABEL = re.compile(r"(?i)(?:.*[\W_])?(?:id|ident|identifier|name|designation|label|no|number)")
-#: Where a column's metadata keep what a `Field` says. Gaia's ECSV files have CoosysEpoch.
-META_KEYS = {"ucd": "ucd"} | {n: f"Coosys{n.title()}" for n in ("system", "equinox", "epoch")}
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,15 @@ class Source:
     parquet_meta: dict[bytes, bytes] = field(default_factory=dict)
     #: Whether it may be one of many parts, so that its values must not decide how it is read.
     is_part: bool = False
+    #: What parts the cells of a text file.
+    separator: str = ""
+    #: Whether the columns that were added to it should have decimal commas, as its own do.
+    has_decimal_commas: bool = False
 
     @cached_property
     def described(self) -> list[Field]:
-        """The columns as they are read: with what their archive's conventions add."""
-        return with_conventions(self.fields)
+        """The columns as they are read: with what the header and their archive add."""
+        return with_header(with_conventions(self.fields), self.meta)
 
     def kinds(self) -> dict[int, str]:
         """Go through a table of text, to find which columns hold numbers of which kind."""
@@ -96,7 +101,7 @@ def as_column(cells: Cells, field: Field, kind: str | None = None) -> Any:
     details = {
         "unit": unit if unit != "" and data.dtype.kind in "fiu" else None,
         "description": field.description or None,
-        "meta": {key: value for name, key in META_KEYS.items() if (value := getattr(field, name))},
+        "meta": as_meta(field),
         "copy": False,
     }
     return MaskedColumn(data, mask=mask, **details) if mask.any() else Column(data, **details)
@@ -130,16 +135,25 @@ def plain_columns(name: str, cells: Cells) -> list[tuple[str, Cells]]:
 
 def field_of(name: str, column: Any) -> Field:
     """Return what one of astropy's columns says about itself."""
-    meta = column.info.meta or {}
     unit = getattr(column, "unit", None)
-    stated = {field: str(meta.get(key) or "") for field, key in META_KEYS.items()}
-    return Field(
+    field = Field(
         name,
         "" if unit is None else str(unit) if isinstance(unit, u.UnrecognizedUnit) else unit,
         description=" ".join((column.info.description or "").split()),
         coord=column if hasattr(column, "frame") else None,
-        **stated,
     )
+    return with_meta(field, column.info.meta or {})
+
+
+def with_statements(column: Any, field: Field) -> None:
+    """Put what is stated of one of astropy's columns in its metadata, and give it any unit."""
+    is_implied = field.default_frame is not None and is_equatorial(field)
+    column.info.meta = {
+        **(column.info.meta or {}),
+        **as_meta(with_header_frame(field) if is_implied else field),
+    }
+    if column.unit is None and field.unit != "":
+        column.unit = u.Unit(field.unit, parse_strict="silent")
 
 
 def fields_in_yaml(header: Mapping[str, Any]) -> list[Field]:
@@ -148,12 +162,11 @@ def fields_in_yaml(header: Mapping[str, Any]) -> list[Field]:
     for column in header.get("datatype", ()):
         if not isinstance(column, Mapping) or "name" not in column:
             raise InputError("its header is damaged: it describes a column with no name")
-        meta = column.get("meta") or {}
-        stated = {field: str(meta.get(key) or "") for field, key in META_KEYS.items()}
         unit = u.Unit(column["unit"], parse_strict="silent") if column.get("unit") else ""
         unit = str(unit) if isinstance(unit, u.UnrecognizedUnit) else unit
         description = str(column.get("description") or "")
-        fields.append(Field(str(column["name"]), unit, description=description, **stated))
+        field = Field(str(column["name"]), unit, description=description)
+        fields.append(with_meta(field, column.get("meta") or {}))
     return fields
 
 

@@ -1,6 +1,7 @@
 """`transform_table`: open a table, convert it a chunk at a time, and write or return it."""
 
 import os
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -137,7 +138,10 @@ def transform_table(
 def _in_memory(table: Any, result: Source, notes: list[str]) -> Any:
     """Return the result as a table of the kind that came in, whose own columns are copies."""
     if isinstance(table, str | os.PathLike):
-        whole = QTable(table_of(with_distinct_names(result)), copy=False)
+        gathered = table_of(with_distinct_names(result))
+        with warnings.catch_warnings():  # A VOTable's sexagesimal text has a unit, as in h:m:s.
+            warnings.filterwarnings("ignore", "(?s)column .* has a unit but is kept")
+            whole = QTable(gathered, copy=False)
         whole.meta[NOTES] = notes
         return whole
     assert result.original is not None

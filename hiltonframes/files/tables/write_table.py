@@ -7,19 +7,21 @@ from typing import IO
 
 import numpy as np
 
-from hiltonframes.files.writing import writing
+from hiltonframes.exceptions import is_refusal, note, package_that_raised
+from hiltonframes.files.writing import STANDARD_STREAM, writing
 from hiltonframes.text.columns import Cells, Field, as_text
 
 from .astropy_io import write_whole
 from .formats import SEPARATORS
 from .parquet_io import write_parquet
-from .source import Source, plain_columns
+from .source import Source, plain_columns, table_of
 
 _CELLS_WRITTEN_AT_ONCE = 200_000
-# A spreadsheet evaluates a cell that starts with one of these, unless it is a number or an angle.
+# A spreadsheet evaluates a cell that starts with one of these. Numbers and angles, one or a list of
+# them as in "-1.880 -6.689", can do no harm, and stay as they are.
 _FORMULA = re.compile(
-    r"\0(?=[\t\r]|\s*+[=@]|\s*+[-+]"
-    r"""(?!(?:[\d.,: hdms°'"′″]*+(?:[eE][-+]?\d+)?|-*+|inf)\0))"""
+    r"\0(?=[\t\r]|\s*+[=@]|\s*+[-+](?!(?:-*+|(?i:inf|nan)|(?= *+[\d.,])"
+    r"""(?:[\d.,:; hdms°'"′″]|(?<=[\d.])[eED][-+]?\d|(?<=[ ,;])[-+][\d.])*+)\0))"""
 )
 
 
@@ -30,10 +32,22 @@ def write_table(
     with writing(path, overwrite=overwrite) as file:
         if form in SEPARATORS:
             _write_delimited(source, file, SEPARATORS[form])
-        elif form == "parquet":
-            write_parquet(with_distinct_names(source), file)
-        else:
-            write_whole(with_distinct_names(source), file, form)
+            return
+        source = with_distinct_names(source)
+        if form == "parquet":
+            write_parquet(source, file)
+            return
+        table = table_of(source)  # Any fault of the input shows here.
+        try:
+            write_whole(table, source, file, form)
+        except (OSError, ImportError, MemoryError):
+            raise
+        except Exception as error:  # astropy's writers raise many kinds.
+            if package_that_raised(error) == "hiltonframes" and not is_refusal(error):
+                raise
+            name = "the standard output" if path == STANDARD_STREAM else path
+            short = form.removeprefix("ascii.")
+            raise ValueError(f"cannot write {name} as {short}: {error}") from None
 
 
 def with_distinct_names(source: Source) -> Source:
@@ -49,8 +63,13 @@ def with_distinct_names(source: Source) -> Source:
 
 def _write_delimited(source: Source, file: IO[bytes], separator: str) -> None:
     """Write a table as UTF-8 text under one row of names."""
+    # Where numbers have decimal commas, a spreadsheet parts the cells of "CSV" with semicolons.
+    in_style = source.has_decimal_commas and source.separator == separator.replace(",", ";")
+    separator = source.separator if in_style else separator
+    own = len(source.original.fields) if in_style and source.original else len(source.fields)
     for number, chunk in enumerate(source.chunks()):
-        pairs = zip(source.fields, chunk.columns, strict=True)
+        added = [[text.replace(".", ",") for text in as_text(c)] for c in chunk.columns[own:]]
+        pairs = zip(source.fields, chunk.columns[:own] + added, strict=True)
         flat = [part for field, cells in pairs for part in plain_columns(field.name, cells)]
         names, columns = [name for name, _ in flat], [cells for _, cells in flat]
         if number == 0:
@@ -72,6 +91,7 @@ def _protected(cells: list[str], separator: str) -> list[str]:
     """Put an apostrophe before each formula, and quotes around each cell that needs them."""
     joined = "\0".join(["", *cells, ""])
     if _FORMULA.search(joined):
+        note("cells that a spreadsheet would run as formulas were given an apostrophe")
         cells = [f"'{cell}" if _FORMULA.match(f"\0{cell}\0") else cell for cell in cells]
     # A spreadsheet that parts cells at semicolons or tabs must not find a formula after one.
     marks = (separator, '"', "\n", "\r", ";", "\t", "\0#", "\0 ", " \0")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import shlex
 from pathlib import Path
 
@@ -41,7 +42,8 @@ class Converter:
     def files(self, line):
         """Convert, and give the rows of what went to the standard output, by column."""
         assert self.run(line) == 0, self.said
-        names, *rows = list(csv.reader(io.StringIO(self.out, newline=""))) or [[]]
+        mark = ";" if ";" in re.sub('"[^"]*"', "", self.out).partition("\n")[0] else ","
+        names, *rows = list(csv.reader(io.StringIO(self.out, newline=""), delimiter=mark)) or [[]]
         return {name: [row[n] for row in rows] for n, name in enumerate(names)}
 
     def __call__(self, content, options):
@@ -59,7 +61,8 @@ class Converter:
 
 
 def floats(table, *names):
-    return np.array([[float(cell or "nan") for cell in table[name]] for name in names])
+    cells = [[cell.replace(",", ".") or "nan" for cell in table[name]] for name in names]
+    return np.array(cells, float)
 
 
 def added(table, prefix):
@@ -70,3 +73,13 @@ def as_csv(columns):
     text = io.StringIO()
     csv.writer(text).writerows([list(columns), *zip(*columns.values(), strict=True)])
     return text.getvalue()
+
+
+def votable(fields, top="", inside=""):
+    """Return a VOTable of one row. `fields` has each value under the attributes of its FIELD."""
+    kinds = {True: 'datatype="char" arraysize="*"', False: 'datatype="double"'}
+    heads = "".join(f"<FIELD {key} {kinds[isinstance(v, str)]}/>" for key, v in fields.items())
+    cells = "".join(f"<TD>{value}</TD>" for value in fields.values())
+    data = f"<DATA><TABLEDATA><TR>{cells}</TR></TABLEDATA></DATA>"
+    table = f"<TABLE>{inside}{heads}{data}</TABLE>"
+    return f'<VOTABLE version="1.4"><RESOURCE>{top}{table}</RESOURCE></VOTABLE>'

@@ -540,7 +540,7 @@ def test_the_options_that_refusals_name_settle_them(convert):
     assert convert("ra,dec\n2.5,38\n", "--to icrs --unit deg")["icrs_ra"] == ["2.5"]
     for mark, value in (("comma", 7), ("point", 7000)):
         table = convert("x_m;y_m;z_m\n7,000;0;0\n", f"--from icrs --to icrs --decimal {mark}")
-        assert float(table["icrs_x"][0]) == value
+        assert added(table, "icrs")[0, 0] == value
     russian = STARS.replace("Vega", "Вега").encode("cp1251")
     convert(russian, "--to icrs")
     assert "line 2: the text is not UTF-8" in convert.said
@@ -623,9 +623,6 @@ def test_horizons_states_its_own_frame_and_units(convert):
     assert "at Titan (606)" in convert.refusal(
         _HORIZONS.replace("Sun (10)", "Titan (606)"), "--to icrs"
     )
-    assert "its CSV format" in convert.refusal(_HORIZONS.replace(",", " "), "--to icrs")
-    ancient = _HORIZONS.replace("A.D. 2022", "A.D. 1022").replace("JDTDB", "n")
-    assert "Julian calendar" in convert.refusal(ancient, "--to icrs")
 
 
 @pytest.mark.parametrize(

@@ -164,3 +164,66 @@ def test_a_disk_that_fills_gives_one_line_and_no_file(tmp_path, out):
     _, error = done.stderr.decode().splitlines()
     assert (done.returncode, error.endswith(f"{out}: file too large")) == (2, True)
     assert [path.name for path in tmp_path.iterdir()] == ["in.csv"]
+
+
+def test_a_list_of_numbers_is_no_formula(convert):
+    lists = [
+        "-1.880 -6.689",
+        "+1.5e-3 +2E-4",
+        "-00 30 00 -10 00 00",
+        "-1.5, -2.5",
+        "-.5 .5",
+        "-Inf",
+    ]
+    formulas = ["-1 -A1", "-E5", "+d1", "-1 +cmd|x", "-1 -2+3", "-1 =2"]
+    table = convert(stars_with(cell=lists + formulas), "--to galactic")
+    assert table["cell"] == lists + [f"'{cell}" for cell in formulas]
+    assert "were given an apostrophe" in convert.said
+    convert(stars_with(cell=lists), "--to galactic")
+    assert "apostrophe" not in convert.said
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "row"),
+    [
+        ("n;ra;dec\na.b;100,5;-2,25\n", "", "a.b;100,5;-2,25;100,5;-2,25"),
+        ("mag;ra;dec\n1,5;100;-2\n", "", "1,5;100;-2;100,0;-2,0"),
+        ("ra;dec\n6:42:00,0;-2:15\n", "--sexagesimal", "06:42:00,0000000;-02:15:00,000000"),
+        ("ra\tdec\n100,5\t2\n", "--out-format tsv", "100,5\t2\t100,5\t2,0"),
+        ("n;ra;dec\n1,2;100.5;2\n", "", '"1,2",100.5,2,100.5,2.0'),
+    ],
+)
+def test_new_columns_have_the_decimal_commas_of_a_file_with_semicolons(
+    convert, content, options, row
+):
+    convert(content, f"--to icrs {options}")
+    assert convert.out.splitlines()[1].endswith(row)
+    again = convert(convert.out, "--to icrs --prefix again")
+    assert added(again, "again")[0, 0] in (100, 100.5)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["A,279.25,38.75", "B,101,-16,bright", "C,310,45,far"],
+        ["A,279.25,38.75,bright", "B,101,-16", "C,310,45"],
+        ["A,279.25,38.75", "B,101,-16,1", "C,310,45,1,2", "D,50,5,1,2", "E,60,6,1,2"],
+        ["A,,", "B,101,-16", "C,310,45"],
+        ["A,101,", "B,101,-16,3", "C,310,45,3"],
+    ],
+)
+@pytest.mark.parametrize("title", ["", "Observed on 2024-01-01, by night\n"])
+def test_a_file_with_no_header_keeps_its_first_rows(convert, rows, title):
+    table = convert(title + "\n".join(rows), "--to icrs --columns ra=2,dec=3")
+    assert table["col1"] == [row[0] for row in rows]
+
+
+def test_a_first_row_with_both_angles_in_one_cell_is_no_header(convert):
+    table = convert("A,18:37 +38:45\nB,06:45 -16:43\n", "--to icrs --columns ra=2,dec=2")
+    assert table["col1"] == ["A", "B"]
+
+
+def test_a_short_first_row_between_spaces_is_refused(convert):
+    content = "A 07 29 09.4 +20 54 45.9 2000\nB 18 53 36.0 -33 02 00.0 2000 vmag=9\n"
+    cause = convert.refusal(content, "--to icrs --columns ra=2+3+4,dec=5+6+7")
+    assert "line 1: the row has 8 cells" in cause

@@ -1,20 +1,14 @@
-"""What Gaia, SIMBAD and VizieR leave to convention, filled in as what a column states."""
+"""The conventions of Gaia, SIMBAD, VizieR, the IMCCE and the NASA Exoplanet Archive."""
 
-import json
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from hiltonframes.exceptions import InputError
-from hiltonframes.text.columns import Chunk, Field, heading, squeezed
-from hiltonframes.text.header import ColumnFinder, Header, find_header
-
-from .horizons import horizons_header
-
-#: After a line that starts so, a text file has no more rows.
-END_OF_ROWS = ("$$EOE",)
-#: After one that starts so, it has another table.
-NEXT_TABLE = ("#RESOURCE", "#Table")
+from hiltonframes.files.tables.formats import check_width
+from hiltonframes.files.tables.viewpoints import Viewpoint
+from hiltonframes.text.columns import Chunk, Field, heading, squeezed, ucd_words
 
 # Columns that only the exports of these archives have.
 _OF_ARCHIVES = {
@@ -31,40 +25,38 @@ _VIZIER_DESCRIPTION = {
     "epoch": re.compile(rf"\bEp(?:och)?\s*[= ]\s*({_YEAR})(?!\d|\s*-)", re.IGNORECASE),
     "equinox": re.compile(rf"\bEq(?:uinox)?\s*[= ]\s*({_YEAR})", re.IGNORECASE),
 }
+_DESCRIBED_AS_B1950 = re.compile(r"(?i)(?:right ascension|declination) \(B?1950(?:\.0)?\)")
+# The exoplanet archive's "st_" is the star, and "sy_" its system.
+_OF_EXOPLANETS = re.compile(r"s[ty]_(pmra|pmdec|plx|dist|radv)")
 _VIZIER_COLUMN = re.compile(r"#Column\t([^\t]+)\t[^\t]*\t([^\t]*)(?:\t\[ucd=([^\]]*)\])?")
 _VIZIER_SYSTEM = re.compile(r"#Coosys\t[^\t:_]+(?:_([\d.]+))?:\t(\w+) ?(\S*)")
 
 
-def with_conventions(fields: list[Field]) -> list[Field]:
+def described(fields: list[Field]) -> list[Field]:
     """Return a table's columns with all that their archive means by them."""
     keys = {squeezed(field.name) for field in fields}
     # SIMBAD's positions are all for J2000, but after a cross-match they may be another's.
     is_simbad = keys & {"mainid", "plxvalue"} and not keys & {"sourceid", "parallax"}
-    described = []
+    result = []
     for field in fields:
-        said = found.groupdict() if (found := _SIMBAD_HEADING.search(field.name)) else {}
+        found = _SIMBAD_HEADING.search(field.name)
+        said: dict[str, Any] = found.groupdict() if found else {}
         for name, pattern in _VIZIER_DESCRIPTION.items():
             if found := pattern.search(field.description):
                 said[name] = found[found.lastindex or 0]
+        if not (field.system or said) and _DESCRIBED_AS_B1950.search(field.description):
+            said["system"] = "FK4"
+        if found := _OF_EXOPLANETS.fullmatch(field.name):
+            said["alias"] = found[1].replace("radv", "rv")
+            said |= {"unit": "pc"} if found[1] == "dist" and not field.unit else {}
+        if field.name in ("Dgeo", "Dobs") and ucd_words(field)[0] == "phys.distance":
+            said |= {"alias": "range"} if Viewpoint.named(field.system) else {}
         if keys & _OF_ARCHIVES:  # Even a "dist" is in degrees: it is from the centre of a search.
             is_error = re.fullmatch(r"(?:e|err|sigma).+|.+err(?:or)?", heading(field.name).key)
             said["default_unit"] = "mas" if is_error else "deg"
-        described.append(replace(field, **said | ({"default_epoch": "J2000"} if is_simbad else {})))
-    return described
-
-
-def header_of(lines: Sequence[str], find_columns: ColumnFinder) -> Header | None:
-    """Return the layout of a text table, with what an archive says in the lines above it."""
-    if (header := horizons_header(lines, find_columns)) is not None:
-        return header
-    known = _vizier_fields(lines)
-
-    def described(fields: list[Field]) -> list[Field]:
-        return [replace(known.get(field.name, field), unit=field.unit) for field in fields]
-
-    others = ["" if text.startswith(("#Column", "#INFO", "$$")) else text for text in lines]
-    header = find_header(others, lambda fields: find_columns(described(fields)))
-    return header and replace(header, fields=described(header.fields))
+        said |= {"default_epoch": "J2000"} if is_simbad else {}
+        result.append(replace(field, **said))
+    return result
 
 
 def without_simbads_log(content: bytes) -> bytes:
@@ -72,13 +64,17 @@ def without_simbads_log(content: bytes) -> bytes:
     return content[max(content.find(b"<?xml"), 0) :] if content.startswith(b"::") else content
 
 
-def read_gaias_json(text: str) -> tuple[list[Field], Chunk]:
+def read_gaias_json(content: Any) -> tuple[list[Field], Chunk]:
     """Read the JSON of Gaia's archive: "metadata" for each column, and rows of "data"."""
-    content = json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
     if not (isinstance(content, dict) and {"metadata", "data"} <= content.keys()):
-        raise InputError("of JSON, only the form of Gaia's archive is read: save the table as CSV")
+        read = "only the form of Gaia's archive and that of JPL Horizons are read"
+        raise InputError(f"of JSON, {read}: save the table as CSV")
+    check_width(len(content["metadata"]))
     keys = ("name", "unit", "ucd", "description")
-    fields = [Field(*(str(about.get(key) or "") for key in keys)) for about in content["metadata"]]
+    stated: Any = (
+        {key: str(about.get(key) or "") for key in keys} for about in content["metadata"]
+    )
+    fields = [Field(**about) for about in stated]
     rows = [["" if cell is None else str(cell) for cell in row] for row in content["data"]]
     if any(len(row) != len(fields) for row in rows):
         raise InputError(f"a row of its data does not have {len(fields)} cells")
@@ -86,7 +82,7 @@ def read_gaias_json(text: str) -> tuple[list[Field], Chunk]:
     return fields, Chunk.of_rows(columns, len(rows))
 
 
-def _vizier_fields(lines: Sequence[str]) -> dict[str, Field]:
+def vizier_fields(lines: Sequence[str]) -> dict[str, Field]:
     """Return the columns that the comments of VizieR's text files describe."""
     fields: dict[str, Field] = {}
     system = equinox = epoch = ""

@@ -6,9 +6,9 @@ import pytest
 from astropy.time import Time
 from skyfield.api import load, load_file
 
-from ...helpers import SITE, apart, within
-from ...kernel import DE421, EOP, de421, skyfield_altaz
-from .samples import added
+from ....helpers import SITE, apart, within
+from ....kernel import DE421, EOP, de421, skyfield_altaz
+from ..samples import added
 
 TIMES = Time([2459580.5, 2459674.75, 2459823.5], format="jd", scale="tdb")
 TO_HORIZON = f"--to hf_altaz --site -1,52,100 --eop '{EOP}'"
@@ -100,8 +100,8 @@ def test_vectors_from_the_earth_stay_geometric_as_vectors(convert):
 @pytest.mark.parametrize("unit_km", [1, erfa.DAU / 1000])
 def test_a_geocentric_observers_table_gets_its_parallax(convert, unit_km):
     content = observers_table("moon", unit_km)
-    # Other light reaches the geocentre than reaches the site, by up to 0.4 arcsec for the Moon.
-    within(error_mas(convert(content, TO_HORIZON), "moon"), 280, "mas")
+    # The light to the site left the Moon up to 21 ms later than that to the Earth's centre.
+    within(error_mas(convert(content, TO_HORIZON), "moon"), 12, "mas")
     given = np.array(erfa.c2s(state_of("moon", 399, "LT")[:, :3]))
     kept = np.radians(added(convert(content, "--to icrs"), "icrs"))
     within(apart(erfa.s2c(*kept), erfa.s2c(*given)), 1e-3)

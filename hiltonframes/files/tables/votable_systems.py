@@ -1,0 +1,182 @@
+"""What a VOTable states of its columns in COOSYS, TIMESYS, GROUP and PARAM, in and out."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import astropy.coordinates as ac
+import numpy as np
+from astropy.io.votable import tree
+
+from hiltonframes.exceptions import argument
+from hiltonframes.text.clocks import Clock, counted_from, scale_named, step_named
+from hiltonframes.text.columns import Field, as_text, ucd_words
+from hiltonframes.text.numbers import NUMBER
+from hiltonframes.text.time_names import clock_in_names, count_in_name, is_time_name
+from hiltonframes.text.times import SCALES
+
+from .archives import imcce
+from .column_names import is_component, is_equatorial
+from .systems import frame_class, viewpoint_of
+
+_DEFAULT_SYSTEM = "eq_FK5"
+# The systems that version 1.4 of the standard lists, by the names of their frames.
+_SYSTEMS = {
+    "icrs": "ICRS",
+    "fk4": "eq_FK4",
+    "fk5": "eq_FK5",
+    "galactic": "galactic",
+    "supergalactic": "supergalactic",
+    "barycentricmeanecliptic": "ecl_FK5",
+    "trueofdate": "geo_app",
+}
+_TIME_SCALES = ("utc", "tai", "tt", "tdb", "tcg", "tcb", "gps", "ut")
+_YEAR = re.compile(r"[JB]?\d{4}(?:\.\d*)?")
+
+
+class Statements:
+    """The elements of one document that say something of its tables' columns."""
+
+    def __init__(self, document: Any) -> None:
+        self._document = document
+        self._systems = {each.ID: _of_coosys(each) for each in document.iter_coosys()}
+        self._clocks = {each.ID: _of_timesys(each) for each in document.iter_timesys()}
+
+    def described(self, table: Any, fields: list[Field]) -> list[Field]:
+        """Return the columns of a TABLE with all that is stated of them."""
+        parameters = list(_parameters(self._document, table))
+        stc = {(p.utype or "").lower().rpartition("frame.")[2]: _text(p.value) for p in parameters}
+        default = self._default_frame(stc)
+        clock = Clock(stc.get("timescale", ""))
+        dates = [p for p in parameters if (p.ucd or "").startswith("time.epoch") and _text(p.value)]
+        result = []
+        for element, field in zip(table.fields, fields, strict=True):
+            references = [element.ref, *_references_of_groups(table, element)]
+            system = next((self._systems[r] for r in references if r in self._systems), None)
+            own = next((self._clocks[r] for r in references if r in self._clocks), None)
+            field = replace(field, **system or {}, default_frame=default)
+            if own is not None:
+                field = replace(field, clock=own)
+            elif _holds_times(field):
+                field = self._with_clock_unsaid(field, clock)
+            if len(dates) == 1 and is_component(field):
+                field = self._with_date(field, dates[0])
+            result.append(field)
+        return imcce.described(result, {p.name.lower(): _text(p.value) for p in parameters})
+
+    def _default_frame(self, stc: Mapping[str, str]) -> Field | None:
+        """Return the system of a right ascension that refers to none, as is common."""
+        if "coordrefframe" in stc:
+            origin, equinox = stc.get("referenceposition", ""), stc.get("coordrefframe.equinox", "")
+            return Field("", system=stc["coordrefframe"], equinox=equinox, refposition=origin)
+        found = [Field("", **said) for said in self._systems.values()]
+        found = list(dict.fromkeys(each for each in found if _is_equatorial(each.system)))
+        if len(found) < 2:
+            return found[0] if found else None
+        if all(_is_j2000(each) for each in found):
+            return None
+        names = ", ".join(f"{each.system} {each.equinox}".strip() for each in found[:4])
+        return Field("", system=f"one of {names}, with no ref to say which")
+
+    def _with_clock_unsaid(self, field: Field, of_table: Clock) -> Field:
+        if of_table.scale or not self._clocks:
+            return replace(field, clock=of_table)
+        caution = (
+            f"column {field.name} has no ref to the file's TIMESYS, which was not used. If it is "
+            f"the column's, give {argument('scale')}"
+        )
+        return replace(field, caution=caution)
+
+    def _with_date(self, field: Field, parameter: Any) -> Field:
+        """Give a position the one time that a PARAM states. A year is the epoch of stars."""
+        text = _text(parameter.value)
+        if _YEAR.fullmatch(text):
+            default = field.default_frame
+            return (
+                field if field.epoch or (default and default.epoch) else replace(field, epoch=text)
+            )
+        clock = self._clocks.get(parameter.ref, Clock())
+        scale = scale_named(clock.scale) or clock.scale
+        if clock.origin and scale in SCALES and re.fullmatch(NUMBER, text):
+            step = step_named(str(parameter.unit or "d"))
+            time = counted_from(clock.origin, np.array([float(text)]), step, scale)
+            return replace(field, obstime=as_text(time)[0])
+        return field if clock.origin else replace(field, obstime=f"{text} {scale.upper()}".strip())
+
+
+def _of_coosys(system: Any) -> dict[str, Any]:
+    said = {name: getattr(system, name) or "" for name in ("equinox", "epoch", "refposition")}
+    return said | {"system": system.system or _DEFAULT_SYSTEM}
+
+
+def _of_timesys(system: Any) -> Clock:
+    origin = "" if system.timeorigin is None else str(system.timeorigin)
+    return Clock(system.timescale or "UNKNOWN", origin, position=system.refposition or "")
+
+
+def _is_equatorial(system: str) -> bool:
+    kind = frame_class(system)
+    return system != "xy" if kind is None else issubclass(kind, ac.BaseRADecFrame)
+
+
+def _is_j2000(system: Field) -> bool:
+    return frame_class(system.system) in (ac.ICRS, ac.FK5) and "2000" in (system.equinox or "2000")
+
+
+def _holds_times(field: Field) -> bool:
+    return is_time_name(field) or ucd_words(field)[0] == "time.epoch"
+
+
+def _text(value: Any) -> str:
+    text = value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
+    return "" if value is None or text == "--" else text.strip()
+
+
+def _parameters(element: Any, table: Any) -> Iterator[Any]:
+    """Yield each PARAM that holds for a table: its own, and those of the elements around it."""
+    inner = [table] if any(t is table for t in getattr(element, "tables", ())) else []
+    for resource in getattr(element, "resources", ()):
+        inner += [resource] * any(each is table for each in resource.iter_tables())
+    for group in getattr(element, "groups", ()):
+        yield from group.iter_fields_and_params()
+    yield from element.params
+    for each in inner:
+        yield from _parameters(each, table)
+
+
+def _references_of_groups(table: Any, field: Any) -> Iterator[str]:
+    """Yield the ref of each GROUP that a FIELD refers to, or that refers to the FIELD."""
+    for group in table.iter_groups():
+        members = [entry.ref for entry in group.entries if isinstance(entry, tree.FieldRef)]
+        if field.ID in members or (field.ref is not None and field.ref == group.ID):
+            yield group.ref
+
+
+def coosys_for(field: Field) -> dict[str, str] | None:
+    """Return the attributes of a COOSYS for a column, if the standard has its system."""
+    viewpoint, kind = viewpoint_of(field), frame_class(field.system)
+    if viewpoint is not None:
+        is_icrs = (viewpoint.light, viewpoint.axes) == ("astrometric", "ICRF")
+        kind = ac.ICRS if is_icrs and is_equatorial(field) else None
+    if kind is None or kind.name not in _SYSTEMS or field.pn_model:
+        return None
+    years = {name: getattr(field, name).strip().upper() for name in ("equinox", "epoch")}
+    return {"system": _SYSTEMS[kind.name]} | {n: y for n, y in years.items() if _YEAR.fullmatch(y)}
+
+
+def timesys_for(field: Field, *, is_own: bool) -> dict[str, str] | None:
+    """Return the attributes of a TIMESYS for a column. A header's clock is only for times."""
+    clock = field.clock
+    clock = replace(clock, scale=clock.scale or "UTC") if clock.origin else clock
+    scale = scale_named(clock.scale)
+    if not (clock.scale and (is_own or _holds_times(field))) or clock.zone:
+        return None
+    if not is_own and "scale" in clock_in_names([field]):
+        return None
+    name = str(scale).upper() if scale in _TIME_SCALES else clock.scale
+    origin = clock.origin or {"mjd": "MJD-origin", "jd": "JD-origin"}.get(
+        count_in_name(field) or ""
+    )
+    said = {"timescale": name, "refposition": clock.position or "UNKNOWN"}
+    return said | ({"timeorigin": origin} if origin else {})

@@ -103,7 +103,14 @@ class Records:
                 f"interpolation needs two rows with the pole and UT1; found {rows.size}"
             )
         within = (self.mjd > self.mjd[rows[0]]) & (self.mjd < self.mjd[rows[-1]])
-        self.refuse(within & ~self.has_rotation, "the row is cut, or lacks the pole or UT1")
+        # Bulletin A's rapid offsets fall between its final and its rapid values of the pole.
+        offsets_alone = np.isnan(self.values[:4]).all(axis=0) & (
+            self.has_offsets | ~np.isnan(self.offsets_1980).any(axis=0)
+        )
+        self.refuse(
+            within & ~self.has_rotation & ~offsets_alone,
+            "the row is cut, or lacks the pole or UT1",
+        )
 
     def ut1_minus_tt(self) -> tuple[Array, Array]:
         """Return each row's days of TT since J2000.0, and its UT1 − TT; refuse any jump."""

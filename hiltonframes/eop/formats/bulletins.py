@@ -1,8 +1,7 @@
 """The IERS's Bulletins A and B as text: several small tables, parted by prose."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from itertools import islice
 
 import numpy as np
@@ -12,45 +11,18 @@ from hiltonframes.exceptions import InputError
 from hiltonframes.models.constants import ARCSEC, MAS
 from hiltonframes.numerics.dual import Array
 
-from .columns import Columns, gather, in_units
-from .layout import check_calendar, line_numbers, number_table, top_of
+from .bulletin_tables import Section, sections_of
+from .columns import Columns, gather
+from .layout import top_of
 
 _RAPID_SERVICE = re.compile(r"^[ \t]*IERS Rapid Service[ \t]*$", re.MULTILINE)
 _TITLE_A = re.compile(rf"I E R S\s+B U L L E T I N - A|{_RAPID_SERVICE.pattern}", re.MULTILINE)
 _TITLE_B = re.compile(
     r"^[ \t]*1 - (DAILY FINAL VALUES OF|EARTH ORIENTATION PARAMETERS \()", re.MULTILINE
 )
-_HEADER = re.compile(r"\bMJD\s+(x|dpsi|dX|LOD)", re.IGNORECASE)
-_MONTH = re.compile(r"^\s*(JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)\s+(?=\d)")
-_ROW = re.compile(r"\s*(\d\d|\d{4}|\d{5})\s+[-.,\d]+(\s+[-.,\d]\S*)*\s*$|\s*\d{2,5}\s+\d+\s+\d")
 _END_OF_B = re.compile(r"\s*\d - (DURATION OF THE DAY|INFORMATION ON TIME|SUMMARY OF)")
 _ERROR_LAW = re.compile(r"S (x,y|t) = (\d[.,]\d{1,9}) \(MJD-(\d{5})\)\*\*(0[.,]\d{1,9})")
 _MOST_SECTIONS = 10
-
-
-@dataclass
-class _Section:
-    """A header's words from the MJD on, the prose above it, and its rows."""
-
-    header: str
-    title: str
-    rows: list[tuple[int, str]] = field(default_factory=list)
-    #: The line at which a preliminary extension starts.
-    preliminary: int = 1 << 30
-
-    def read(self, names: str, dates: int, **units: float) -> tuple[Array, Array, Columns]:
-        """Return the lines, the MJDs and the columns, with `dates` fields before the MJD."""
-        table = number_table(self.rows, dates + 1 + len(names.split()))
-        line, mjd = line_numbers(self.rows), table[dates]
-        if dates == 3:
-            check_calendar(line, mjd, *table[:3])
-        steps = np.diff(mjd, prepend=mjd[0])
-        wrong = ~((mjd > 0) & (mjd < 1e6)) | (steps < 0) | (steps != steps[-1])
-        wrong[0] &= not 0 < mjd[0] < 1e6
-        if wrong.any():
-            cause = "the dates are out of order, or a row is missing or garbled"
-            raise InputError(cause, int(line[np.argmax(wrong)]))
-        return line, mjd, in_units(names, table[dates + 1 :], **units)
 
 
 class _Days:
@@ -83,17 +55,20 @@ def read_bulletin_a(lines: Sequence[str]) -> Records | None:
         return None
     days = _Days()
     # Final values are added first, so that they prevail.
-    for section in sorted(_of_one_bulletin(lines), key=lambda each: "final" not in each.title):
-        words = section.header.split()
-        of_rotation = words[1].startswith("x")
+    for section in sorted(_of_one_bulletin(lines), key=lambda each: not each.is_final):
+        words = [word.lower() for word in section.words]
+        of_rotation = words[0].startswith("x")
         names = ["x", "y", "ut1"] if of_rotation else ["dpsi", "deps"]
-        names = ["dx", "dy"] if words[1] == "dx" else names
+        names = ["dx", "dy"] if words[0] == "dx" else names
+        printed = "x y UT1-UTC" if of_rotation else "dX dY" if words[0] == "dx" else "dpsi deps.*"
+        printed = printed.replace(" ", " error ") if "error" in words else printed
+        section.expect(printed, "arcsec s" if of_rotation else "mas")
         if "error" in words:
             names = [prefix + name for name in names for prefix in ("", "sigma_")]
         line, mjd, columns = section.read(" ".join(names), 3 * of_rotation)
-        status = FINAL if "final" in section.title else RAPID if "error" in words else PREDICTED
+        status = FINAL if section.is_final else RAPID if "error" in words else PREDICTED
         if of_rotation and status == PREDICTED:
-            columns |= _errors_of_predictions(top_of(lines), mjd)
+            columns |= _errors_of_predictions(top_of(section.prose), mjd)
         days.add(line, mjd, columns, status if of_rotation else None)
     return days.records()
 
@@ -110,66 +85,57 @@ def read_bulletin_b(lines: Sequence[str]) -> Records | None:
     return days.records()
 
 
-def _add_since_2009(days: _Days, sections: Sequence[_Section]) -> None:
+def _add_since_2009(days: _Days, sections: Sequence[Section]) -> None:
+    # Our names for the columns, then the names and the units that the bulletin prints.
     layouts = {
-        "x": "x y ut1 dx dy sigma_x sigma_y sigma_ut1 sigma_dx sigma_dy",
-        "dpsi1980": "dpsi deps sigma_dpsi sigma_deps",
-        "lod": "lod sigma_lod _ _",
+        "x": (
+            "x y ut1 dx dy sigma_x sigma_y sigma_ut1 sigma_dx sigma_dy",
+            "x y UT1-UTC dX dY",
+            "mas ms mas ms mas",
+        ),
+        "dpsi1980": ("dpsi deps sigma_dpsi sigma_deps", "dPsi1980 dEps1980", "mas"),
+        "lod": ("lod sigma_lod _ _", "LOD", "ms"),
     }
     for section in sections:
-        first = section.header.split()[1]
+        first = section.words[0].lower()
         if first not in layouts:
             cause = "the table above this row is not one of Bulletin B's"
             raise InputError(cause, section.rows[0][0])
-        line, mjd, columns = section.read(layouts[first], 3, pole=MAS, ut1=1e-3, lod=1e-3)
+        names, printed, units = layouts[first]
+        section.expect(printed, units)
+        line, mjd, columns = section.read(names, 3, pole=MAS, ut1=1e-3, lod=1e-3)
         status = np.where(line < section.preliminary, FINAL, RAPID)
         days.add(line, mjd, columns, status if first == "x" else None)
 
 
-def _add_until_2009(days: _Days, sections: Sequence[_Section]) -> None:
+def _add_until_2009(days: _Days, sections: Sequence[Section]) -> None:
     """Add section 2. Section 1, of UT1R every fifth day, only says where the final values end."""
     if len(sections) < 2:
         raise InputError("the bulletin is cut: it lacks section 2, the daily values")
     sampled, daily, *others = sections
     line, mjd, _ = sampled.read("_ _ _ _ _ _", 1)
     last_final = np.max(mjd[line < sampled.preliminary], initial=0)
-    offsets = "dpsi deps" if "dpsi" in daily.header else "dx dy"
+    offsets = "dpsi deps" if "dpsi" in daily.header.lower() else "dx dy"
+    printed = "dX dY" if offsets == "dx dy" else "dPsi dEps.*"
+    daily.expect(f"x y UT1-UTC UT1-UT1R D {printed}", "arcsec s ms mas")
     line, mjd, columns = daily.read(f"x y ut1 _ lod {offsets}", 1, lod=1e-3)
-    if others and others[0].header.split().count("x") == 2:
-        # Section 3 states the errors of every fifth day.
+    if others and others[0].header.lower().split().count("x") == 2:
+        # Section 3 states the errors of every fifth day, with dashes for what was not observed.
+        others[0].expect(f"x y UT1.* {printed}", "arcsec s mas 0.0001s mas")
         names = " ".join(f"sigma_{name}" for name in f"x y ut1 {offsets}".split())
-        _, fifths, errors = others[0].read(f"_ _ _ _ _ {names}", 1, pole=MAS, ut1=1e-4)
+        _, fifths, errors = others[0].read(f"_ _ _ _ _ {names}", 1, dashes=True, pole=MAS, ut1=1e-4)
         columns |= {name: np.interp(mjd, fifths, error) for name, error in errors.items()}
     days.add(line, mjd, columns, np.where(mjd <= last_final, FINAL, RAPID))
 
 
-def _of_one_bulletin(lines: Sequence[str], end: int | None = None) -> list[_Section]:
+def _of_one_bulletin(lines: Sequence[str], end: int | None = None) -> list[Section]:
     """Return the tables. Bulletins that were joined would disagree on the days that they share."""
     lines = [line.strip() for line in lines]
-    sections = list(islice(_sections(lines[:end]), _MOST_SECTIONS + 1))
+    sections = list(islice(sections_of(lines[:end]), _MOST_SECTIONS + 1))
     titles = sum(bool(_RAPID_SERVICE.match(line) or _TITLE_B.match(line)) for line in lines)
     if titles > 1 or len(sections) > _MOST_SECTIONS:
         raise InputError("the file holds more than one bulletin: give one, or use finals2000A")
     return sections
-
-
-def _sections(lines: Sequence[str]) -> Iterator[_Section]:
-    """Yield each table that has rows. The names of months are left out of them."""
-    section = None
-    for index, text in enumerate(lines):
-        if header := _HEADER.search(text):
-            if section and section.rows:
-                yield section
-            title = " ".join(lines[max(index - 1, 0) : index])
-            section = _Section(text[header.start() :].lower(), title.lower())
-        elif section is None:
-            continue
-        elif _MONTH.match(text) or _ROW.match(text):
-            section.rows.append((index + 1, _MONTH.sub("", text)))
-        elif "preliminary extension" in text.lower():
-            section.preliminary = index + 1
-    if section and section.rows:
-        yield section
 
 
 def _errors_of_predictions(text: str, mjd: Array) -> Columns:

@@ -200,6 +200,34 @@ def xml(source="", pole=1):
     return [*lines, "</data></EOP>"]
 
 
+def finals_xml(observed=DAYS, bulletin_b=0, offsets=None):
+    """Return the IERS's older XML of finals. `offsets` are dψ and dε of IAU 1980, in mas."""
+    model, first, second = (
+        ("2000A", "dX", "dY") if offsets is None else ("1980", "dPsi", "dEpsilon")
+    )
+    lines = [f'<Finals xmlns="http://example.invalid/iers" type="IAU{model}"><data>']
+    for n, (year, month, day, mjd, x, y, ut1, lod, dx, dy) in enumerate(rows()):
+        kind = "iers" if n < observed else "prediction"
+        one, other = (dx * 1e3, dy * 1e3) if offsets is None else offsets[n]
+        nutation = f"<{first}>{one:.3f}</{first}><{second}>{other:.3f}</{second}>"
+        # Where there is a Bulletin B, Bulletin A is made wrong, to show which is read.
+        a = 0.01 if n < bulletin_b else 0
+        lines += [
+            f"<EOPSet><date>{year}-{month:02}-{day:02}</date><MJD>{mjd}</MJD><bulletinA>",
+            f'<pole type="{kind}"><X>{x + a:.6f}</X><sigmaX>0.000041</sigmaX><Y>{y:.6f}</Y></pole>',
+            f'<UT1 type="{kind}"><UT1_UTC>{ut1 + a:.7f}</UT1_UTC><LOD>{lod * 1e3:.4f}</LOD>',
+            "<sigmaUT1_UTC>0.0000175</sigmaUT1_UTC><sigmaLOD>0.0060</sigmaLOD></UT1>",
+            f'<nutation type="{kind}">{nutation}</nutation></bulletinA>',
+        ]
+        if a:
+            lines += [
+                f"<bulletinB><pole><X>{x:.6f}</X><Y>{y:.6f}</Y></pole>",
+                f"<UT1_UTC>{ut1:.7f}</UT1_UTC><nutation>{nutation}</nutation></bulletinB>",
+            ]
+        lines += ["</EOPSet>"]
+    return [*lines, "</data></Finals>"]
+
+
 def jpl():
     """Return JPL's EOP2, whose rows are at 0h TAI. It has no length of day."""
     return [
@@ -249,6 +277,7 @@ FORMATS = LAYOUTS | {
     "XML": xml,
     "XML in mas": lambda: xml(pole=1000),
     "XML of finals": lambda: xml("both"),
+    "older XML of finals": lambda: finals_xml(bulletin_b=6),
     "JPL": jpl,
     "IGS": erp,
     "IGS with UT1-TAI": lambda: erp("UT1-TAI"),

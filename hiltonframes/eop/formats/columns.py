@@ -7,6 +7,7 @@ import numpy as np
 
 from hiltonframes.eop.records import FIRST_POLE_OFFSET_MJD, Records
 from hiltonframes.eop.timescales import utc_in_tt
+from hiltonframes.exceptions import InputError
 from hiltonframes.models import offsets_1980, pole_offsets
 from hiltonframes.models.constants import ARCSEC, DAY, J2000_MJD, MAS
 from hiltonframes.models.registry import IAU_2006
@@ -35,12 +36,12 @@ def in_units(
 
 
 def gather(
-    line: Array, mjd: Array, status: Array | int, columns: Columns, *, from_1980: bool = True
+    line: Array, mjd: Array, status: Array | int, columns: Columns, *, from_1980: bool | None = None
 ) -> Records:
     """Return the records of some columns, at MJDs of UTC.
 
-    dψ and dε are told to be from the IAU 1980 or the IAU 2000 nutation by their values.
-    `from_1980` is what the file says, and serves only where there are too few to tell.
+    `from_1980` is whether the file says that dψ and dε are from the IAU 1980 nutation, and not
+    from IAU 2000. If it does not say, their values tell.
     """
     blank = np.full(len(mjd), np.nan)
 
@@ -59,8 +60,7 @@ def gather(
         alone = rows & np.isnan(values[4:]).any(axis=0)
         errors = stack(["dpsi", "deps"], "sigma_") * [[_SIN_OBLIQUITY], [1]]
         sigmas[4:, alone] = errors[:, alone]
-        told = are_from_1980(mjd, *nutation)
-        if not (from_1980 if told is None else told):
+        if not _choose_1980(mjd, nutation, from_1980):
             days = mjd[alone] - J2000_MJD
             dpsi, deps = nutation[:, alone]
             values[4:, alone] = pole_offsets.nutation_to_offsets(IAU_2006, days, dpsi, deps, 2)
@@ -74,7 +74,7 @@ def gather(
 def with_bulletin_b(columns: Mapping[str, Array]) -> Columns:
     """Put Bulletin B's values, whose names end in _b, in place of Bulletin A's."""
     merged = {name: column for name, column in columns.items() if not name.endswith("_b")}
-    for pair in (("x", "y"), ("ut1",), ("dx", "dy"), ("dpsi", "deps")):
+    for pair in (("x", "y"), ("ut1",), ("ut1_tai",), ("dx", "dy"), ("dpsi", "deps")):
         if all(f"{name}_b" in columns for name in pair):
             final = np.array([columns[f"{name}_b"] for name in pair])
             # A pair of zeros stands where Bulletin B had no offsets.
@@ -124,6 +124,17 @@ def typical_size(*columns: Array) -> float:
     sizes = np.abs(np.hypot.reduce(columns, axis=0))
     sizes = sizes[~np.isnan(sizes)]
     return float(np.median(sizes)) if sizes.size else 0.0
+
+
+def _choose_1980(mjd: Array, nutation: Array, stated: bool | None) -> bool:
+    """Follow the file, or else the values. Since 1995 those leave no doubt, and must agree."""
+    if stated is None:
+        return are_from_1980(mjd, *nutation) is not False
+    recent = mjd > _MJD_1995
+    if are_from_1980(mjd[recent], *nutation[:, recent]) == (not stated):
+        model = "IAU 1980" if stated else "IAU 2000"
+        raise InputError(f"the file says that dPsi and dEps are from {model}, but they are not")
+    return stated
 
 
 def _is_date(mjd: Array) -> Array:

@@ -63,6 +63,8 @@ class NamedTable:
     header_line: int | None = None
     #: What the file says of itself, such as the ``eop_option`` that it was made from.
     meta: Mapping[str, str] = field(default_factory=dict)
+    #: Whether the file says that dψ and dε are from IAU 1980, if it names a model.
+    from_1980: bool | None = None
 
     def records(self) -> Records:
         """Return the rows. Units that are not stated are told from the sizes of the values."""
@@ -90,7 +92,8 @@ class NamedTable:
         for name in {"x", "y", *_UT1} & columns.keys():
             kept &= ~(np.isnan(columns[name]) & np.array(list(map(bool, self._text(name))), bool))
         columns = {name: column[kept] for name, column in columns.items()}
-        records = gather(np.array(self.chunk.lines, int)[kept], mjd[kept], status[kept], columns)
+        line = np.array(self.chunk.lines, int)[kept]
+        records = gather(line, mjd[kept], status[kept], columns, from_1980=self.from_1980)
         return without_subdaily_terms(records, self.meta, bool(self._find("has_offsets")))
 
     def _find(self, name: str) -> list[int]:
@@ -130,7 +133,8 @@ class NamedTable:
         starts = {index - 1 for name in ("x", "ut1") for index in self._find(name)}
         typed = sorted(starts) if len(starts) == 2 and starts <= set(typed) else typed
         # finals2000A calls Bulletin A's observed values final too.
-        status = np.full(len(self.chunk.lines), RAPID if "ut1_b" in columns else FINAL)
+        final = columns.get("ut1_b", columns.get("ut1_tai_b"))
+        status = np.full(len(self.chunk.lines), FINAL if final is None else RAPID)
         for index in typed:
             words = self.chunk.columns[index]
             is_type = "type" in self.headings[index].field.name.lower()
@@ -142,7 +146,7 @@ class NamedTable:
                 elif not is_blank(word):
                     cause = f"the row is garbled: {quoted(word)} is not a type of data"
                     raise InputError(cause, self.chunk.lines[row])
-        return np.where(np.isnan(columns.get("ut1_b", np.nan)), status, FINAL)
+        return status if final is None else np.where(np.isnan(final), status, FINAL)
 
 
 def _units_by_size(raw: Columns, mjd: Array) -> dict[str, float]:

@@ -45,6 +45,8 @@ def test_every_format(tmp_path, name, form):
         (files.bulletin_b_until_2009, (6, 6, 0)),
         (lambda: [s.replace('"final"', '"prediction"') for s in files.xml()], (0, 0, 12)),
         (lambda: files.xml("both"), (12, 0, 0)),
+        (lambda: files.finals_xml(observed=7, bulletin_b=3), (3, 4, 5)),
+        (lambda: files.finals_xml(observed=7), (0, 7, 5)),
     ],
 )
 def test_status(tmp_path, lines, counts):
@@ -69,6 +71,7 @@ def test_jpl_predicts_after_its_last_datum(tmp_path):
         ("Bulletin B", 5, [0.042, 0.038, 0.0046, 0.0188, 0.018, 0.019]),
         ("Bulletin B until 2009", 3, [0.02, 0.03, 0.001, None, 0.04, 0.05]),
         ("XML", 5, [0.039]),
+        ("older XML of finals", 5, [0.041, None, 0.0175, 0.006]),
         ("JPL", 5, [0.0528, 0.0453, 0.0049, None, 0.027, 0.026]),
         ("IGS", 5, [0.004, 0.005, 0.006, 0.0008]),
     ],
@@ -181,6 +184,52 @@ def test_finals_does_not_name_its_1980_offsets(tmp_path):
     values = read(write(tmp_path, lines))
     within(np.transpose([values.dx.value, values.dy.value]) * 1e3 - rows[:, 8:10] * 1e6, 0.6)
     assert values.sigma.dx[0].to_value(u.mas) == pytest.approx(0.5 * np.sin(0.4091), rel=1e-3)
+
+
+@pytest.mark.parametrize(("model", "other"), [("1980", "2000A"), ("2000A", "1980")])
+def test_the_older_xml_names_the_model_of_its_dpsi_and_deps(tmp_path, model, other):
+    rows = files.c04()[np.isin(files.c04()[:, 4], DATES.mjd)]
+    offsets = nutation_offsets(rows, int(model[:4])) * 1e3
+    text = "\n".join(files.finals_xml(bulletin_b=6, offsets=offsets))
+    values = read(write(tmp_path, [text.replace("IAU1980", f"IAU{model}")]))
+    within(np.transpose([values.dx.value, values.dy.value]) * 1e3 - rows[:, 8:10] * 1e6, 0.6)
+    path = write(tmp_path, [text.replace("IAU1980", f"IAU{other}")])
+    refused(path, f"from IAU {other[:4]}, but they are not")
+
+
+def test_ut1_minus_tai_in_the_older_xml(tmp_path):
+    text = "\n".join(files.finals_xml(bulletin_b=6)).replace("UT1_UTC", "UT1_TAI")
+    # TAI − UTC has been 37 s since 2017 (Bulletin C 52).
+    text = re.sub("(?<=<UT1_TAI>)[^<]+", lambda ut1: f"{float(ut1[0]) - 37:.7f}", text)
+    values = read(write(tmp_path, [text]))
+    assert_clean(values)
+    assert values.status.tolist() == ["final"] * 6 + ["rapid"] * 6
+
+
+def test_the_units_of_the_older_xml_are_not_told_by_size(tmp_path):
+    text = "\n".join(files.finals_xml())
+    small = re.sub("<LOD>[^<]*", "<LOD>0.0050", text)
+    within(read(write(tmp_path, [small])).lod.to_value(u.ms) - 0.005, 1e-9, "ms")
+    stated = re.sub("<LOD>([^<]*)", r'<LOD unit="s">\1e-3', text)
+    assert_clean(read(write(tmp_path, [stated])))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "count", "cause"),
+    [
+        ("IAU2000A", "IAU1980", 1, "IAU1980, but it has dX and dY"),
+        ("IAU2000A", "IAU2000B", 1, "'IAU2000B', not IAU1980 or IAU2000A"),
+        ("UT1_UTC", "UT1R_UTC", -1, "UT1R lacks the zonal tides"),
+        ('"iers"', '"guess"', 1, "'guess' is not a type of data"),
+        ("<X>", '<X unit="mas">', 1, "unit of 'X' is not that of the rows before"),
+        ("<X>", "<X>0.1</X><X>", 1, "'X' twice"),
+        ("2020-01-03", "2020-01-04", 1, "calendar date"),
+    ],
+)
+def test_faults_in_the_older_xml(tmp_path, old, new, count, cause):
+    text = "\n".join(files.finals_xml(bulletin_b=6)).replace(old, new, count)
+    with pytest.raises(hf.EOPError, match=cause):
+        hf.EOP.table(write(tmp_path, [text]))
 
 
 @pytest.mark.parametrize("name", ["CelesTrak", "CelesTrak text", "Bulletin A", "Bulletin B"])

@@ -82,10 +82,10 @@ def field(text: str, line: int) -> float:
         raise InputError(f"the row is garbled: {error}", line) from None
 
 
-def check_width(count: int, line: int) -> None:
+def check_width(count: int, line: int | None) -> None:
     """Refuse a row of too many columns."""
     if count > MOST_COLUMNS:
-        raise InputError(f"the row has more than {MOST_COLUMNS} columns", line)
+        raise InputError(f"{'the' if line else 'a'} row has more than {MOST_COLUMNS} columns", line)
 
 
 def number_table(rows: Rows, width: int | None = None) -> Array:

@@ -28,7 +28,7 @@ def read_json(text: str) -> Records | None:
     if text.count(",") > 30 * MOST_ROWS:
         raise InputError(f"the JSON has more than {30 * MOST_ROWS:,} values")
     try:
-        content = json.loads(text, parse_float=str, parse_int=str)
+        content = json.loads(text, parse_float=str, parse_int=str, object_hook=_narrow)
     except json.JSONDecodeError as error:
         raise InputError(f"the JSON is cut or garbled: {error.msg}", error.lineno) from None
     except RecursionError:
@@ -76,6 +76,12 @@ def read_ecsv(lines: Sequence[str]) -> Records | None:
     where = [line for line, _ in rows[1:]]
     chunk = Chunk(cells, where) if len(where) == len(table) else Chunk.of_rows(cells, len(table))
     return NamedTable(headings, chunk, None, _texts(table.meta)).records()
+
+
+def _narrow(row: dict[str, Any]) -> dict[str, Any]:
+    """Refuse too wide a row as soon as it is parsed, which spares parsing the others."""
+    check_width(len(row), None)
+    return row
 
 
 def _headings(names: list[str], units: Mapping[str, Any]) -> list[Heading]:

@@ -107,5 +107,10 @@ def test_too_many_columns_and_too_deep(tmp_path):
     refused(write(tmp_path, ["MJD,x,y,UT1-UTC", "58849" + "," * 200]), wide, 2)
     refused(write(tmp_path, ["2020 1 1 58849" + " 0.1" * 200]), wide, 1)
     refused(write(tmp_path, ["<EOP>" + "<a/>" * 201]), "over 200 elements", 1)
+    refused(write(tmp_path, ["<Finals>" + "<a/>" * 201]), "over 200 elements", 1)
+    attributes = "".join(f' a{n}="1"' for n in range(201))
+    refused(write(tmp_path, [f"<EOP><timeSeries{attributes}/></EOP>"]), "over 200 elements", 1)
+    # What follows the first row is no JSON, so it was not parsed.
+    refused(write(tmp_path, [f"[{json.dumps(dict.fromkeys(range(201), 1))}, ?"]), wide)
     refused(write(tmp_path, ["<EOP>" + "<a>" * 20]), "nested too deeply", 1)
     refused(write(tmp_path, ['{"a":' * 100_000]), "nested too deeply")

@@ -23,7 +23,9 @@ _UNIT = re.compile(
 )
 _SYNONYMS = {
     **dict.fromkeys(('0.001"', "marcsec", "msec. of arc"), "mas"),
-    **{'"': "arcsec", "sec": "s", "msec": "ms"},
+    '"': "arcsec",
+    "sec": "s",
+    "msec": "ms",
 }
 
 

@@ -135,6 +135,9 @@ def _of_one_bulletin(lines: Sequence[str], end: int | None = None) -> list[Secti
     titles = sum(bool(_RAPID_SERVICE.match(line) or _TITLE_B.match(line)) for line in lines)
     if titles > 1 or len(sections) > _MOST_SECTIONS:
         raise InputError("the file holds more than one bulletin: give one, or use finals2000A")
+    # A lone row has none above it to show how many decimals its last number should have.
+    if sections and sections[-1].rows[0][0] == len(lines):
+        raise InputError("the bulletin is cut: it ends in the first row of a table", len(lines))
     return sections
 
 

@@ -24,7 +24,9 @@ _ROWS = {"EOP": "timeSeries", "Finals": "EOPSet"}
 # The root Finals has no header. Its units are those of the fixed-width finals.
 _UNITS_OF_FINALS = {
     **dict.fromkeys(("x", "y"), "arcsec"),
-    **{"ut1": "s", "ut1_tai": "s", "lod": "ms"},
+    "ut1": "s",
+    "ut1_tai": "s",
+    "lod": "ms",
     **dict.fromkeys(("dx", "dy", "dpsi", "deps"), "mas"),
 }
 

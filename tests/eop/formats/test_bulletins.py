@@ -122,6 +122,11 @@ def test_bulletin_b_whose_last_errors_are_dashes(tmp_path):
     within([getattr(values, n).value - c04.column(n, days) for n in ("dx", "dy")], 0.5, "mas")
 
 
+def test_a_bulletin_cut_in_the_first_row_of_a_table(tmp_path):
+    text = A_2006[: A_2006.index("0.33544") + 4]
+    refused(write(tmp_path, text.encode()), "ends in the first row", 13)
+
+
 def test_a_daily_value_cut_after_its_sign_is_no_dash(tmp_path):
     refused(write(tmp_path, [B_2006.partition("6.3")[0]]), "cut", 10)
 

@@ -11,7 +11,8 @@ from hiltonframes.exceptions import InputError, argument, quoted
 from hiltonframes.text.times import TAI_MINUS_GPS, times
 
 TIME_SYSTEMS = ("UTC", "TAI", "TT", "GPS", "TDB", "TCB", "TCG", "UT1")
-_EPOCH = re.compile(r"\d{4}-(?:\d\d-\d\d|\d{3})T\d\d:\d\d:\d\d(?:\.\d{0,60})?Z?", re.ASCII)
+SPAN_KEYS = ("START_TIME", "USEABLE_START_TIME", "USEABLE_STOP_TIME", "STOP_TIME")
+EPOCH = re.compile(r"\d{4}-(?:\d\d-\d\d|\d{3})T\d\d:\d\d:\d\d(?:\.\d{0,60})?Z?", re.ASCII)
 
 
 def checked_system(name: str | None) -> str:
@@ -28,7 +29,7 @@ def checked_system(name: str | None) -> str:
 def read_epochs(epochs: Sequence[str], system: str) -> Time:
     """Read epochs. GPS time comes as TAI. An error has the `index` of its epoch."""
     for index, epoch in enumerate(epochs):
-        if not _EPOCH.fullmatch(epoch):
+        if not EPOCH.fullmatch(epoch):
             forms = "2024-01-31T12:00:00 or 2024-031T12:00:00"
             raise InputError(f"{quoted(epoch)} is not an epoch such as {forms}", index=index)
     if not epochs:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from hiltonframes.exceptions import InputError
 from hiltonframes.text.markup import parse_xml
 
-from . import records
+from . import records, schema
 from .records import COVARIANCE_KEYS, LONGEST, VERSION, MessageRecord, Section, SegmentRecord
 
 _STATE = tuple(axis + rate for rate in ("", "_DOT", "_DDOT") for axis in "XYZ")
@@ -39,9 +39,11 @@ def read(blocks: Iterable[str]) -> MessageRecord:
 
 def write(message: MessageRecord) -> Iterator[str]:
     """Yield the lines of a message."""
+    message = schema.conforming(message)
     (_, version), *header = message.header.in_order()
+    root = " ".join(f'{name}="{value}"' for name, value in schema.root_attributes(version).items())
     yield '<?xml version="1.0" encoding="UTF-8"?>'
-    yield f'<oem id="{VERSION}" version="{version}">'
+    yield f"<oem {root}>"
     yield from _element(1, "header", message.header.comments, header)
     yield "  <body>"
     for segment in message.segments:

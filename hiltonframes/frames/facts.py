@@ -22,10 +22,14 @@ class Facts(NamedTuple):
     ref_axes: str | None = None
     #: What an orbit message about the Earth calls it.
     ccsds: str | None = None
+    #: What any orbit message calls it if its axes are those of one epoch.
+    ccsds_of_epoch: str | None = None
     #: The name of our frame that stands for one of astropy's.
     twin: str | None = None
 
 
+# A name is that of CCSDS 502.0-B-3, section 3.2.3.3, or else that of SANA's registry of celestial
+# body reference frames. The registry has TOD_EARTH and TEMEOFDATE, but Orekit reads neither.
 _FACTS = {
     "icrs": Facts(ref_axes="ICRF"),
     "gcrs": Facts(ref_axes="ICRF", ccsds="GCRF"),
@@ -34,10 +38,11 @@ _FACTS = {
     "eme2000": Facts(ref_axes="EME2000", ccsds="EME2000"),
     "heliocentriceclipticiau76": Facts(ref_axes="ECLIPJ2000"),
     "custombarycentricecliptic": Facts(ref_axes="ECLIPJ2000"),
+    # SPICE's name: the registry's J2000_ECLIPTIC need not be turned from the ICRF, as this is.
     "geometric": Facts(ccsds="ECLIPJ2000"),  # On other axes, a message has it as another frame.
-    "meanofdate": Facts(ccsds="MOD"),
-    "trueofdate": Facts(ccsds="TOD"),
-    "hf_teme": Facts(ccsds="TEME"),
+    "meanofdate": Facts(ccsds="MOD_EARTH", ccsds_of_epoch="MOE_EARTH"),
+    "trueofdate": Facts(ccsds="TOD", ccsds_of_epoch="TOE_EARTH"),
+    "hf_teme": Facts(ccsds="TEME", ccsds_of_epoch="TEMEOFEPOCH"),
     "hf_cirs": Facts(ccsds="CIRS"),
     "tirs": Facts(ccsds="TIRS"),
     "hf_itrs": Facts(ccsds="ITRF2020"),

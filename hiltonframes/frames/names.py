@@ -162,6 +162,11 @@ def _meaning(name: str) -> NamedFrame:
     key = _key(name)
     if key in ("J2000", "J2000.0", "J2K"):
         raise ValueError(_J2000)
+    if key == "J2000ECLIPTIC":
+        raise ValueError(
+            '"J2000_ECLIPTIC" is as ambiguous as "J2000", by 23 mas. If it is the ICRF turned by '
+            "the obliquity, as in SPICE, its name here is ECLIPJ2000."
+        )
     if key == "JNOW":
         raise ValueError('"JNow" is the frame TOD (TrueOfDate) at your site: give both.')
     if match := _REALISATION.fullmatch(key):

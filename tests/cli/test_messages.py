@@ -76,7 +76,7 @@ def test_options_reach_the_right_frame(converted):
     assert "TEME has pn_model = 1980" in converted(text(), "--to TEME --pn-model 1980")
     assert "ITRF2020 has eop = zero" in converted(text(), "--to ITRS --eop zero")
     frozen = converted(of_date, "--to TEME --axes-epoch '2020-01-01 TT' --scale tt")
-    assert "REF_FRAME = TEME\nREF_FRAME_EPOCH = 2020-01-01T00:00:00\n" in frozen
+    assert "REF_FRAME = TEMEOFEPOCH\nREF_FRAME_EPOCH = 2020-01-01T00:00:00\n" in frozen
 
 
 @pytest.mark.parametrize("target", ["TEME", "TOE --axes-epoch J2010", "ITRF-93"])

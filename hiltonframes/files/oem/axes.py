@@ -16,7 +16,7 @@ from astropy.coordinates import BaseCoordinateFrame, ConvertError
 
 from hiltonframes.exceptions import argument, warn_caller
 from hiltonframes.frames.arguments import as_frame
-from hiltonframes.frames.celestial import EME2000, TEME, MeanOfDate, TrueOfDate
+from hiltonframes.frames.celestial import EME2000
 from hiltonframes.frames.centres import known_centre
 from hiltonframes.frames.facts import CCSDS_NAMES, facts_of, frame_with, is_barycentric, twin_of
 from hiltonframes.frames.geometric import Geometric, as_geometric
@@ -29,10 +29,6 @@ from hiltonframes.models.centres import SOLAR_SYSTEM_BARYCENTRE
 from .clocks import read_epochs, write_epoch
 
 Keys = Mapping[str, str]
-# Around another body, a bare TOD could mean that body's own equator.
-_NAMES_ELSEWHERE = {
-    ac.GCRS: "ICRF", MeanOfDate: "MOE_EARTH", TrueOfDate: "TOE_EARTH", TEME: "TEMEOFEPOCH"
-}  # fmt: skip
 _REALISATIONS = {"ITRF93": "ITRF-93", "ITRF97": "ITRF-97"}
 # Other names of CCSDS and SANA, which are written if they are asked for.
 _SYNONYMS = (
@@ -107,6 +103,7 @@ def turnable_frame(metadata: Keys, attributes: Keys) -> BaseCoordinateFrame:
         frame = _stated(metadata, attributes)
     except ValueError:
         raise _not_around(center, name) from None
+    # Around another body, a bare TOD could mean that body's own equator.
     if name.upper() in ("TOD", "MOD") or not _is_inertial(frame):
         raise _not_around(center, name)
     return frame
@@ -192,12 +189,14 @@ def described(frame: BaseCoordinateFrame, metadata: Keys) -> tuple[dict[str, str
     """Return the metadata that name a frame, and its attributes that have no key."""
     keys = {key: value for key, value in metadata.items() if key != "REF_FRAME_EPOCH"}
     name = _name_of(type(frame))
-    if not is_earth(keys["CENTER_NAME"]) and _is_inertial(frame):
-        name = _NAMES_ELSEWHERE.get(type(frame), name)
+    if type(frame) is ac.GCRS and not is_earth(keys["CENTER_NAME"]):
+        name = "ICRF"
     if realisation := getattr(frame, "itrf", None):
         name = _REALISATIONS.get(realisation) or re.sub(r"F(\d\d)$", r"F19\1", realisation)
     keys["REF_FRAME"] = name
     if (epoch := getattr(frame, "axes_epoch", None)) is not None:
+        # Given a bare TOD or TEME with an epoch, Orekit takes the axes of date in silence.
+        keys["REF_FRAME"] = facts_of(frame).ccsds_of_epoch or name
         keys["REF_FRAME_EPOCH"] = write_epoch(epoch, keys["TIME_SYSTEM"])
     return keys, _set(frame, RECORDED)
 

@@ -218,6 +218,9 @@ def transformed(segment: OrbitSegment, frame: Any, name: str | None = None) -> O
 
     result = relabelled(segment, target, frame if isinstance(frame, str) else name)
     metadata = result.metadata
+    if not source.is_equivalent_frame(target):
+        model = remarks.on_the_model(metadata, result.attributes)
+        result = replace(result, metadata_comments=result.metadata_comments + model)
     covariances, frames = segment.covariances.copy(), list(segment.covariance_frames)
     for stated in dict.fromkeys(segment.covariance_frames):
         start = axes.covariance_frame(stated, source, segment.metadata)

@@ -32,6 +32,15 @@ def comments_for(metadata: Keys, attributes: Keys, covariances: Iterable[str | N
     return [_PREFIX + comment for comment in comments]
 
 
+def on_the_model(metadata: Keys, attributes: Keys) -> tuple[str, ...]:
+    """Return a comment for states that were turned by another model than their name implies."""
+    name = metadata["REF_FRAME"]
+    # SANA's registry defines MOD_EARTH by the precession of 1976.
+    if name not in ("MOD_EARTH", "MOE_EARTH") or "pn_model" in attributes:
+        return ()
+    return (f"{_PREFIX}{name} follows the precession of IAU 2006, not that of 1976",)
+
+
 def split_comments(
     comments: Iterable[str], metadata: Keys
 ) -> tuple[dict[str, str], tuple[str, ...]]:

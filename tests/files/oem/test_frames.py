@@ -139,11 +139,11 @@ def test_a_model_is_recorded_in_a_comment_that_opens_no_file(tmp_path):
     frame = hf.TrueOfDate(pn_model="1980", eop="zero", axes_epoch="2020-01-01")
     output = written(start.transform_to(frame), tmp_path)
     assert output.startswith("CCSDS_OEM_VERS = 2.0")  # Version 1 has no REF_FRAME_EPOCH.
-    assert "COMMENT hiltonframes: TOD has pn_model = 1980\n" in output
+    assert "COMMENT hiltonframes: TOE_EARTH has pn_model = 1980\n" in output
     back = read(output).transform_to("EME2000")
     within(only(back).positions.value - [7000, 0, 0], 1e-11, "km")
     assert "COMMENT" not in written(back, tmp_path)
-    assert only(read(output.replace("FRAME = TOD", "FRAME = MOD"))).states.pn_model is None
+    assert only(read(output.replace("= TOE_EARTH", "= MOE_EARTH"))).states.pn_model is None
 
     own = tmp_path / "own.csv"
     own.write_text("mjd,xp,yp,ut1_utc\n" + "".join(f"{60490 + n},0.1,0.4,0\n" for n in range(5)))

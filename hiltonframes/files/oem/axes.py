@@ -35,6 +35,9 @@ _SYNONYMS = (
     "ICRF", "GRC", "TDR", "GTOD", "EFG", "FIXED_EARTH", "MOD_EARTH", "MOE_EARTH", "TOD_EARTH",
     "TOE_EARTH", "TEMEOFDATE", "TEMEOFEPOCH",
 )  # fmt: skip
+# GMAT's CcsdsEphPropagator takes both as its BodyFixed axes, which its writer calls TDR. Orekit's
+# CelestialBodyFrame takes GRC as the ITRF.
+_WITH_POLAR_MOTION = {"TDR": "GMAT", "GRC": "GMAT and Orekit"}
 _FIXED_AXES = (ac.GCRS, EME2000, Geometric)
 # The Earth-centred frame for each of the ``ref_axes`` that a message can name.
 _OF_AXES = {
@@ -92,6 +95,25 @@ def check(metadata: Keys, attributes: Keys) -> None:
         epoch = metadata.get("REF_FRAME_EPOCH")
         if epoch and not (_is_inertial(frame) or isinstance(frame, ITRS)):
             warn_caller(f"REF_FRAME_EPOCH is ignored: {name} has the axes of each date.")
+
+
+def warn_of_polar_motion(
+    metadata: Keys, covariance_frames: Iterable[str | None], *, reading: bool
+) -> None:
+    """Warn of names of Earth-fixed axes that other programs take to include polar motion."""
+    if not is_earth(metadata["CENTER_NAME"]):
+        return
+    for name in {(each or "").upper() for each in (metadata["REF_FRAME"], *covariance_frames)}:
+        if programs := _WITH_POLAR_MOTION.get(name):
+            advice = "For those axes, convert to ITRF. For ours, GTOD leaves no doubt"
+            if reading and name == metadata["REF_FRAME"].upper():
+                advice = f"Say which is meant with {argument('frame')}: ITRF with it, TIRS without"
+            elif reading:
+                advice = "If COV_REF_FRAME means those axes, change it to ITRF"
+            warn_caller(
+                f"{name} has no polar motion here, but has it in {programs}, which is up to 19 m "
+                f"in a low orbit. {advice}."
+            )
 
 
 def turnable_frame(metadata: Keys, attributes: Keys) -> BaseCoordinateFrame:

@@ -187,6 +187,8 @@ class OrbitMessage:
             form = suffix if suffix in WRITERS else self.form
         if form.lower() not in WRITERS:
             raise ValueError(f'form must be "kvn" or "xml", not {form!r}')
+        for segment in self.segments:
+            axes.warn_of_polar_motion(segment.metadata, segment.covariance_frames, reading=False)
         lines = WRITERS[form.lower()](_record(self))
         with writing(path, overwrite=overwrite) as file:
             while some := list(itertools.islice(lines, _LINES_AT_ONCE)):

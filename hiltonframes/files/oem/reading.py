@@ -190,6 +190,7 @@ def _segment(record: SegmentRecord, given: dict[str, str], frame: Any) -> OrbitS
             name = frame if isinstance(frame, str) else None
             return relabelled(segment, axes.meant_frame(frame, metadata, attributes), name)
         axes.check(metadata, attributes)
+    axes.warn_of_polar_motion(metadata, segment.covariance_frames, reading=True)
     return segment
 
 

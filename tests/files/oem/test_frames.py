@@ -44,7 +44,7 @@ def test_icrf_around_the_earth_is_the_gcrs():
         (OF_EPOCH | {"REF_FRAME": "TEME"}, hf.TEME(axes_epoch="2024-01-01")),
         (OF_EPOCH | {"REF_FRAME": "MOE_EARTH"}, hf.MeanOfDate(axes_epoch="2024-01-01")),
         ({"REF_FRAME": "ITRF-93"}, hf.ITRS(itrf="ITRF93")),
-        ({"REF_FRAME": "GRC"}, hf.TIRS()),
+        ({"REF_FRAME": "GTOD"}, hf.TIRS()),
         ({"REF_FRAME": "ICRF", "CENTER_NAME": "SOLAR SYSTEM BARYCENTER"}, ac.ICRS()),
         ({"REF_FRAME": "EME2000", "CENTER_NAME": "SSB"}, hf.J2000Dynamical()),
     ],
@@ -123,7 +123,7 @@ def test_a_realisation_is_changed_and_never_lent():
 @pytest.mark.parametrize(
     ("frame", "name"),
     [
-        ("icrf", "ICRF"), (ac.GCRS, "GCRF"), ("TDR", "TDR"), ("ECEF", "ITRF2020"),
+        ("icrf", "ICRF"), (ac.GCRS, "GCRF"), ("EFG", "EFG"), ("ECEF", "ITRF2020"),
         ("itrf93", "ITRF-93"), (hf.ITRS(itrf=94), "ITRF1994"), ("true-of-date", "TOD"),
         (ac.TEME(), "TEME"), ("CIRS", "CIRS"),
     ],

@@ -4,6 +4,7 @@ import astropy.units as u
 import erfa
 import pytest
 from astropy.time import Time
+from astropy.utils.exceptions import AstropyUserWarning
 
 import hiltonframes as hf
 
@@ -67,3 +68,22 @@ def test_the_registrys_ecliptic_is_not_taken_for_spices_unasked():
         read(text(REF_FRAME="J2000_ECLIPTIC"), frame="ECLIPJ2000").segments[0].states.x.value
         == 7000
     )
+
+
+@pytest.mark.parametrize(("name", "programs"), [("TDR", "GMAT,"), ("grc", "GMAT and Orekit,")])
+def test_names_that_have_polar_motion_in_other_programs_give_a_warning(name, programs, tmp_path):
+    """GMAT's CcsdsEphPropagator.cpp takes both as BodyFixed, which BodyFixedAxes.cpp gives it."""
+    content, cause = text(REF_FRAME=name), f"{name.upper()} has no polar motion here.* {programs}"
+    with pytest.warns(AstropyUserWarning, match=f"{cause}.*frame="):
+        assert isinstance(read(content).segments[0].states.frame, hf.TIRS)
+    with pytest.warns(AstropyUserWarning, match=f"{cause}.*COV_REF_FRAME"):
+        read(text(STATE, covariance(STATE[:19], name)))
+    turned = read(text()).transform_to(name)
+    with pytest.warns(AstropyUserWarning, match=f"{cause}.*convert to ITRF"):
+        assert f"REF_FRAME = {name.upper()}\n" in written(turned, tmp_path)
+
+    # Either answer ends the warning, and pyerfa's pom00 is what lies between them.
+    pole = hf.ITRS(eop=hf.EOP.fixed(xp=0.2 * u.arcsec, yp=0.4 * u.arcsec))
+    ours, theirs = (read(content, frame=f).transform_to(pole).segments[0] for f in ("TIRS", pole))
+    matrix = erfa.pom00(0.2 * erfa.DAS2R, 0.4 * erfa.DAS2R, erfa.sp00(*jd(WHEN.tt)))
+    within((ours.positions - theirs.positions @ matrix.T).to_value(u.m), 1e-8, "m")

@@ -38,6 +38,7 @@ _SYNONYMS = (
 # GMAT's CcsdsEphPropagator takes both as its BodyFixed axes, which its writer calls TDR. Orekit's
 # CelestialBodyFrame takes GRC as the ITRF.
 _WITH_POLAR_MOTION = {"TDR": "GMAT", "GRC": "GMAT and Orekit"}
+_OF_EPOCH = re.compile(r"^(?:MOE|TOE|ALIGN)|EPOCH$", re.IGNORECASE)
 _FIXED_AXES = (ac.GCRS, EME2000, Geometric)
 # The Earth-centred frame for each of the ``ref_axes`` that a message can name.
 _OF_AXES = {
@@ -79,8 +80,11 @@ class AroundAnotherCenter(BaseCoordinateFrame):  # type: ignore[misc]
             self.__class__ = type(frame)
 
 
-def check(metadata: Keys, attributes: Keys) -> None:
-    """Raise if a segment's frame is ambiguous, or is Earth-centred and not known."""
+def check(metadata: Keys, attributes: Keys, covariance_frames: Iterable[str | None]) -> None:
+    """Raise if a segment's frame is ambiguous, or is Earth-centred and not known.
+
+    Warn of a REF_FRAME_EPOCH that no axes take.
+    """
     name = metadata.get("REF_FRAME")
     if name is None:
         raise ValueError(f"REF_FRAME is missing: name the frame with {argument('frame')}")
@@ -90,11 +94,35 @@ def check(metadata: Keys, attributes: Keys) -> None:
             "as SPICE and JPL have it, or EME2000, as STK and Orekit do. They are 23 mas apart, "
             "which is up to 0.8 m in a low orbit"
         )
-    if is_earth(metadata["CENTER_NAME"]):
+    try:
         frame = _stated(metadata, attributes)
-        epoch = metadata.get("REF_FRAME_EPOCH")
-        if epoch and not (_is_inertial(frame) or isinstance(frame, ITRS)):
-            warn_caller(f"REF_FRAME_EPOCH is ignored: {name} has the axes of each date.")
+    except ValueError:
+        if is_earth(metadata["CENTER_NAME"]):
+            raise
+        return  # Such states are never turned, so they keep all their keys.
+    if _has_spare_epoch(frame, metadata) and not any(map(needs_epoch, covariance_frames)):
+        own = "axes that never move" if _is_inertial(frame) else "the axes of each date"
+        warn_caller(f"REF_FRAME_EPOCH is ignored: {name} has {own}.")
+
+
+def needs_epoch(name: str | None) -> bool:
+    """Return whether a name, which need not be one of ours, is of axes at the REF_FRAME_EPOCH."""
+    return bool(name and _OF_EPOCH.search(name))
+
+
+def overrules(meant: Keys, stated: Keys) -> bool:
+    """Return whether the keys of a user's frame differ from a file's, in more than spelling."""
+    try:
+        old, new = _stated(stated, {}), _stated(meant, {})
+    except (KeyError, ValueError):
+        return "REF_FRAME" in stated
+    return described(old, meant) != described(new, meant) or _has_spare_epoch(new, stated)
+
+
+def label(metadata: Keys) -> str:
+    """Return a segment's axes in words, such as "TOD of 2020-01-01T00:00:00"."""
+    epoch = f" of {metadata['REF_FRAME_EPOCH'][:40]}" if "REF_FRAME_EPOCH" in metadata else ""
+    return metadata["REF_FRAME"][:40] + epoch
 
 
 def warn_of_polar_motion(
@@ -283,6 +311,15 @@ def _epoch(metadata: Keys) -> Any:
         return read_epochs([text], metadata["TIME_SYSTEM"])[0] if text else None
     except ValueError as error:
         raise ValueError(f"REF_FRAME_EPOCH: {error}") from None
+
+
+def _has_spare_epoch(frame: BaseCoordinateFrame, metadata: Keys) -> bool:
+    """Return whether there is a REF_FRAME_EPOCH that is not the epoch of a frame's axes."""
+    if "REF_FRAME_EPOCH" not in metadata or getattr(frame, "axes_epoch", None) is not None:
+        return False
+    # Writers give J2000.0 as midnight or noon, and in any time system.
+    is_j2000 = metadata["REF_FRAME_EPOCH"].startswith(("2000-01-01", "2000-001"))
+    return not (is_j2000 and _is_inertial(frame))
 
 
 def _geocentric(frame: BaseCoordinateFrame) -> BaseCoordinateFrame:

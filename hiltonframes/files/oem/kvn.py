@@ -143,6 +143,8 @@ class _Reader:
             if key == "EPOCH" or not covariances:
                 covariances.append(Section(COVARIANCE_KEYS, self.line, comments=self._waiting))
                 self._waiting = []
+            if covariances[-1].numbers and key in COVARIANCE_KEYS:
+                raise InputError(f"{key} must stand between its EPOCH and its matrix")
             covariances[-1].add(key, value)
         else:
             start = "COVARIANCE_START" if key in COVARIANCE_KEYS else "META_START"

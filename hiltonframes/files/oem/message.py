@@ -12,6 +12,7 @@ import numpy as np
 from astropy.coordinates import GCRS, BaseCoordinateFrame, ConvertError, SkyCoord
 from astropy.time import Time
 
+from hiltonframes.exceptions import note
 from hiltonframes.files.writing import writing
 from hiltonframes.frames.arguments import coordinate
 from hiltonframes.frames.centres import ccsds_name, centre_named, same_centre
@@ -20,7 +21,7 @@ from hiltonframes.numerics.dual import Array
 from hiltonframes.text.summaries import counted
 
 from . import axes, kvn, records, remarks, transform_states, xml
-from .clocks import read_epochs
+from .clocks import read_epochs, warn_of_padding
 from .records import VERSION, MessageRecord, Section, SegmentRecord
 
 WRITERS = {"kvn": kvn.write, "xml": xml.write}
@@ -80,8 +81,10 @@ class OrbitSegment:
         """The positions and velocities, in the segment's frame and with their times.
 
         About the Moon, the Sun, a planet or its system's barycentre, the frame is `Geometric`.
-        Where that lacks the centre or the axes, the states cannot be transformed.
+        Where that lacks the centre or the axes, the states cannot be transformed. States
+        outside the USEABLE_START_TIME and USEABLE_STOP_TIME are included, with a warning.
         """
+        warn_of_padding(self.metadata, self.times)
         frame = axes.frame_at_center(self.metadata, self.attributes)
         data = transform_states.representation(self.positions, self.velocities)
         return coordinate(frame, data, self.times, as_xyz=True)
@@ -227,7 +230,8 @@ def transformed(segment: OrbitSegment, frame: Any, name: str | None = None) -> O
     for stated in dict.fromkeys(segment.covariance_frames):
         start = axes.covariance_frame(stated, source, segment.metadata)
         if start is None:
-            continue  # It keeps the name of its own axes, and so stays true.
+            _check_kept(str(stated), segment.metadata, metadata)
+            continue
         rows = [row for row, own in enumerate(segment.covariance_frames) if own == stated]
         epochs = [segment.covariance_epochs[row] for row in rows]
         time = read_epochs(epochs, metadata["TIME_SYSTEM"])
@@ -239,6 +243,17 @@ def transformed(segment: OrbitSegment, frame: Any, name: str | None = None) -> O
     return replace(result, covariances=covariances, covariance_frames=tuple(frames))
 
 
+def _check_kept(name: str, old: axes.Keys, new: axes.Keys) -> None:
+    """Raise unless a covariance that cannot be turned stays true under its own COV_REF_FRAME."""
+    if axes.needs_epoch(name) and old.get("REF_FRAME_EPOCH") != new.get("REF_FRAME_EPOCH"):
+        raise ConvertError(
+            f"A covariance in {name[:40]} cannot be turned, and its axes rest on the "
+            "REF_FRAME_EPOCH, which would change. Give it on other axes, or leave it out."
+        )
+    if not remarks.is_along_the_orbit(name):
+        note(f"covariances in {name[:40]} cannot be turned, and keep that frame")
+
+
 def about(segment: OrbitSegment, centre: str | None) -> OrbitSegment:
     """Return a segment about a ``center_body``. If that is a change, its axes become the ICRF's."""
     if centre is None or same_centre(segment.metadata["CENTER_NAME"], centre):
@@ -247,8 +262,8 @@ def about(segment: OrbitSegment, centre: str | None) -> OrbitSegment:
     new, segment = Geometric(center_body=centre), transformed(segment, GCRS)
     for name in set(segment.covariance_frames) - {None, segment.metadata["REF_FRAME"]}:
         raise ConvertError(
-            f"The centre cannot be changed: a covariance is in {name}, whose axes depend on the "
-            "centre. Give it on inertial axes, or leave it out."
+            f"The centre cannot be changed: a covariance is in {name}, whose axes may depend on "
+            "the centre. Give it in ICRF or EME2000, or leave it out."
         )
     r, v, a = segment.positions, segment.velocities, segment.accelerations
     r, v = transform_states.turn_states(old, new, segment.times, r, v)

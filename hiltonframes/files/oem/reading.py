@@ -17,8 +17,7 @@ from hiltonframes.frames.centres import same_centre
 from hiltonframes.text.decoding import Decoder
 from hiltonframes.text.sniffing import CCSDS_KIND, head_of
 
-from . import axes, kvn, remarks, xml
-from .clocks import checked_system, read_epochs
+from . import axes, clocks, kvn, remarks, xml
 from .message import OrbitMessage, OrbitSegment, relabelled
 from .records import VERSION, MessageRecord, SegmentRecord
 
@@ -137,6 +136,9 @@ def read_message(
         if not record.segments:
             raise InputError("the message has no segment")
         segments = tuple(_segment(each, given, frame) for each in record.segments)
+    if frame is not None:
+        for change in dict.fromkeys(filter(None, map(_overruled, record.segments, segments))):
+            note(f"{name} has REF_FRAME = {change}")
     for stated in {each.metadata.keys.get("TIME_SYSTEM") for each in record.segments}:
         if stated and time_system and stated.upper() != (system := given["TIME_SYSTEM"]):
             note(f"{name} has TIME_SYSTEM = {stated[:40]}, which is taken as {system}")
@@ -153,7 +155,7 @@ def read_message(
 def _segment(record: SegmentRecord, given: dict[str, str], frame: Any) -> OrbitSegment:
     metadata, start = record.metadata.keys | given, record.metadata.line
     with _at(start, "in the segment that starts here, "):
-        metadata["TIME_SYSTEM"] = system = checked_system(metadata.get("TIME_SYSTEM"))
+        metadata["TIME_SYSTEM"] = system = clocks.checked_system(metadata.get("TIME_SYSTEM"))
         if not metadata.get("CENTER_NAME"):
             raise ValueError(f"CENTER_NAME is missing: give {argument('center')}")
         if not record.rows:
@@ -185,18 +187,29 @@ def _segment(record: SegmentRecord, given: dict[str, str], frame: Any) -> OrbitS
         covariance_comments=tuple(tuple(each.comments) for each in record.covariances),
         attributes=attributes,
     )
+    clocks.check_span(metadata, segment.times)
+    if "TIME_SYSTEM" not in given:
+        clocks.warn_of_zulu(metadata, [*record.epochs, *covariance_epochs])
     with _at(start, "in the segment that starts here, "):
         if frame is not None:
             name = frame if isinstance(frame, str) else None
             return relabelled(segment, axes.meant_frame(frame, metadata, attributes), name)
-        axes.check(metadata, attributes)
+        axes.check(metadata, attributes, segment.covariance_frames)
     axes.warn_of_polar_motion(metadata, segment.covariance_frames, reading=True)
     return segment
 
 
+def _overruled(record: SegmentRecord, segment: OrbitSegment) -> str | None:
+    """Return what a segment's stated frame is taken as, if the user's is another."""
+    stated = record.metadata.keys | {"TIME_SYSTEM": segment.metadata["TIME_SYSTEM"]}
+    if not axes.overrules(segment.metadata, stated):
+        return None
+    return f"{axes.label(stated)}, which is taken as {axes.label(segment.metadata)}"
+
+
 def _times(epochs: Sequence[str], lines: Sequence[int], system: str) -> Time:
     with cells_on(lines):
-        return read_epochs(epochs, system)
+        return clocks.read_epochs(epochs, system)
 
 
 @contextmanager

@@ -92,5 +92,7 @@ def read_number(word: str) -> float:
         value = math.nan
     if not abs(value) < _LARGEST:
         hint = ": a message takes a decimal point, and spaces between numbers" * ("," in word)
+        if "[" in word:  # 502.0-B-3, section 7.7.2.
+            hint = ": a message shows no units in brackets, and must be in km and s"
         raise ValueError(f"{word[:40]!r} is not a usable number{hint}")
     return value

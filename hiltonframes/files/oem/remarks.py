@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from pathlib import PurePath
 
 from hiltonframes.eop import EOP
+from hiltonframes.exceptions import argument, note
 
 from .axes import RECORDED, Keys, is_earth_fixed
 
 _PREFIX = "hiltonframes: "
 _ATTRIBUTE = re.compile(rf"{_PREFIX}(\S+) has ({'|'.join(RECORDED)}) = (.+)")
+_RESTS_ON = "rests on the Earth orientation file"
 _WITHOUT_A_FILE = re.compile(r"iers|zero|astropy|(fixed|table)\((?!.*source).*\)", re.IGNORECASE)
 _ALONG_THE_ORBIT = ("RTN", "RSW", "RIC", "QSW", "TNW", "NTW", "VNC", "UVW", "LVLH")
 
@@ -19,7 +21,7 @@ def comments_for(metadata: Keys, attributes: Keys, covariances: Iterable[str | N
     name, comments = metadata["REF_FRAME"], []
     for key, value in attributes.items():
         if key == "eop" and (file := _file_of(value)):
-            comments.append(f"{name} rests on the Earth orientation file {PurePath(file).name}")
+            comments.append(f"{name} {_RESTS_ON} {PurePath(file).name}")
         else:
             comments.append(f"{name} has {key} = {value}")
     # A reader might otherwise build those axes from the Earth-fixed velocity.
@@ -27,7 +29,7 @@ def comments_for(metadata: Keys, attributes: Keys, covariances: Iterable[str | N
         comments += [
             f"{axes} axes follow the inertial orbit, not the Earth-fixed velocity"
             for axes in dict.fromkeys(covariances)
-            if axes and axes.upper().startswith(_ALONG_THE_ORBIT)
+            if axes and is_along_the_orbit(axes)
         ]
     return [_PREFIX + comment for comment in comments]
 
@@ -57,7 +59,15 @@ def split_comments(
             attributes[match[2]] = match[3]
         else:
             others.append(comment)
+        if comment.startswith(f"{_PREFIX}{metadata.get('REF_FRAME')} {_RESTS_ON}"):
+            said = comment.removeprefix(_PREFIX)[:200]
+            note(f"the message's {said}, which is used only if given with {argument('eop')}")
     return attributes, tuple(others)
+
+
+def is_along_the_orbit(name: str) -> bool:
+    """Return whether a COV_REF_FRAME has the orbit's own axes, such as RTN."""
+    return name.upper().startswith(_ALONG_THE_ORBIT)
 
 
 def is_ours(comment: str) -> bool:

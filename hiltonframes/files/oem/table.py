@@ -14,6 +14,7 @@ from hiltonframes.frames.centres import same_centre
 from hiltonframes.text.times import concatenated
 
 from .axes import is_earth
+from .clocks import warn_of_padding
 from .message import OrbitMessage, frame_of, transformed
 
 _VECTORS = {"": ("positions", "km"), "v_": ("velocities", "km/s"), "a_": ("accelerations", "km/s2")}
@@ -26,6 +27,8 @@ def in_one_frame(message: OrbitMessage) -> OrbitMessage:
         values = sorted({segment.metadata[key].upper() for segment in message.segments})
         if not all(same(values[0], value) for value in values):
             raise ValueError(f"the segments differ in {key} ({', '.join(values)}): part them")
+    for segment in message.segments:
+        warn_of_padding(segment.metadata, segment.times)
     frame = frame_of(first)
     segments = tuple(
         each if frame_of(each).is_equivalent_frame(frame) else transformed(each, frame)

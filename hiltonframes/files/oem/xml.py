@@ -84,10 +84,9 @@ class _Reader:
             raise records.unexpected(name, _CHILDREN[parent])
         self._refuse_loose_text()
         self._open.append(name)
-        if name in _UNITS:
-            if (unit := attributes.get("units", _UNITS[name])).lower() != _UNITS[name]:
-                raise InputError(f"{name} must be in {_UNITS[name]}, not {unit[:40]}")
-        elif name == "oem":
+        if attributes and "segment" in self._open[:-1] and name != "COMMENT":
+            _check_attributes(name, attributes)
+        if name == "oem":
             if VERSION in self.message.header.keys:
                 raise InputError("a second message starts here: put each in a file of its own")
             self.message.header.add(VERSION, attributes.get("version", "").strip())
@@ -144,6 +143,16 @@ class _Reader:
         text, self._text = self._text.strip(), ""
         if text:
             raise InputError(f"the text {text[:40]!r} stands outside any value")
+
+
+def _check_attributes(name: str, attributes: dict[str, str]) -> None:
+    """Refuse other units than the standard's, and any attribute that might change a value."""
+    for key, value in attributes.items():
+        if name in _UNITS and key.rpartition(":")[2].lower() in ("units", "unit"):
+            if value.strip().lower() != _UNITS[name]:
+                raise InputError(f"{name} must be in {_UNITS[name]}, not {value[:40] or 'blank'}")
+        elif not key.startswith(("xmlns", "xml:", "xsi:")):
+            raise InputError(f"the standard gives {name} no attribute {key[:40]!r}")
 
 
 def _element(

@@ -170,8 +170,6 @@ def _summary(message: OrbitMessage, variant: str) -> str:
 
 
 def _frames_in(message: OrbitMessage) -> str:
-    def one(keys: dict[str, str]) -> str:
-        epoch = f" of {keys['REF_FRAME_EPOCH']}" if "REF_FRAME_EPOCH" in keys else ""
-        return f"{keys['REF_FRAME']}{epoch} around {keys['CENTER_NAME'].upper()}"
-
-    return ", ".join(list(dict.fromkeys(one(each.metadata) for each in message.segments))[:5])
+    keys = (segment.metadata for segment in message.segments)
+    frames = (f"{axes.label(each)} around {each['CENTER_NAME'].upper()}" for each in keys)
+    return ", ".join(list(dict.fromkeys(frames))[:5])

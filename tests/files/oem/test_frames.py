@@ -59,7 +59,7 @@ def test_the_keys_give_the_frame(keys, frame):
 
 @pytest.mark.parametrize(("system", "behind_tai"), [("GPS", 19), ("tai", 0), ("TT", -32.184)])
 def test_the_time_system_governs_every_time(system, behind_tai, tmp_path):
-    message = read(text(STATE.replace(" ", "Z ", 1), TIME_SYSTEM=system, **OF_EPOCH))
+    message = read(text(TIME_SYSTEM=system, **OF_EPOCH))
     states = only(message).states
     within((states.obstime - Time(STATE[:19], scale="tai")).sec - behind_tai, 1e-10, "s")
     within((states.axes_epoch - Time("2024-01-01", scale="tai")).sec - behind_tai, 1e-10, "s")
@@ -207,6 +207,7 @@ def test_rtn_is_the_same_covariance_in_a_frame_that_turns(tmp_path):
         within(inertial(message) / inertial(start) - 1, 2e-13, "of itself")
 
 
+@pytest.mark.filterwarnings("ignore:.*USEABLE_START_TIME")
 def test_each_segment_has_its_own_frame_and_keeps_its_text():
     before = read(FULL)
     after = before.transform_to("TEME")

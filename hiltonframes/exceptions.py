@@ -16,7 +16,7 @@ from astropy.utils.exceptions import AstropyUserWarning, AstropyWarning
 from astropy.utils.iers import IERSRangeError
 
 Value = TypeVar("Value")
-_LIBRARIES = ("hiltonframes", "astropy")
+_LIBRARIES = ("hiltonframes", "astropy", "contextlib")
 _OF_THE_MACHINE = (OSError, ImportError, MemoryError)
 _REFUSALS = (ValueError, ConvertError, UnitsError, IERSRangeError)
 

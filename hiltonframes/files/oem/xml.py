@@ -10,6 +10,7 @@ from hiltonframes.text.markup import parse_xml
 from . import records, schema
 from .records import COVARIANCE_KEYS, LONGEST, VERSION, MessageRecord, Section, SegmentRecord
 
+_MAY_CHANGE_A_VALUE = re.compile(r"(?i)unit|scale|factor|epoch|time|sys|frame|ref|cent|origin")
 _STATE = tuple(axis + rate for rate in ("", "_DOT", "_DDOT") for axis in "XYZ")
 _TRIANGLE = [f"C{row}_{other}" for i, row in enumerate(_STATE[:6]) for other in _STATE[: i + 1]]
 _UNITS = {name: ("km", "km/s", "km/s**2")[index // 3] for index, name in enumerate(_STATE)}
@@ -151,7 +152,7 @@ def _check_attributes(name: str, attributes: dict[str, str]) -> None:
         if name in _UNITS and key.rpartition(":")[2].lower() in ("units", "unit"):
             if value.strip().lower() != _UNITS[name]:
                 raise InputError(f"{name} must be in {_UNITS[name]}, not {value[:40] or 'blank'}")
-        elif not key.startswith(("xmlns", "xml:", "xsi:")):
+        elif _MAY_CHANGE_A_VALUE.search(key) and not key.startswith(("xmlns", "xml:", "xsi:")):
             raise InputError(f"the standard gives {name} no attribute {key[:40]!r}")
 
 

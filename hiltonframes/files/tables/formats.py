@@ -51,7 +51,7 @@ def input_format(shown: str | None, name: str, given: str | None) -> str:
 def check_width(count: int) -> None:
     """Refuse a file whose table has so many columns, if that is too many."""
     if count > MOST_COLUMNS:
-        raise InputError(f"it has {count:,} columns, and the limit is {MOST_COLUMNS:,}")
+        raise InputError(f"it has more than {MOST_COLUMNS:,} columns, which is the limit")
 
 
 def output_format(path: str, given: str | None) -> str:

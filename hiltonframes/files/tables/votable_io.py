@@ -26,6 +26,7 @@ from .votable_systems import Statements, coosys_for, timesys_for
 # The name of an INFO with what the standard cannot say of each column, as JSON.
 _OF_COLUMNS = "hf_columns"
 _TABLE, _FIELD = (re.compile(rb"<(?:\w+:)?%s[\s/>]" % name) for name in (b"TABLE", b"FIELD"))
+_MOST_COLUMNS_IN_ALL = 50_000
 _VERSION = "1.4"
 _UCD = re.compile(r"[A-Za-z0-9_.:;-]*")  # All that the schema allows.
 
@@ -36,7 +37,10 @@ def read_votable(content: bytes) -> list[tuple[str, Source]]:
     in_ascii = content.replace(b"\0", b"")
     if re.search(rb"<!ENTITY|<(?:\w+:)?STREAM[^>]*href", in_ascii):
         raise InputError("the VOTable refers to entities or to other files, which are not followed")
-    check_width(max(len(_FIELD.findall(table)) for table in _TABLE.split(in_ascii)))
+    widths = [len(_FIELD.findall(table)) for table in _TABLE.split(in_ascii)]
+    check_width(max(widths))
+    if max(sum(widths), len(widths) - 1) > _MOST_COLUMNS_IN_ALL:
+        raise InputError(f"its tables have more than {_MOST_COLUMNS_IN_ALL:,} columns in all")
     with warnings.catch_warnings():  # astropy takes the Besselian year, Ba, for a pressure.
         warnings.filterwarnings("ignore", ".*has been deprecated in the")
         document = votable.parse(io.BytesIO(content.lstrip(b" \r\n")), verify="ignore")

@@ -156,6 +156,7 @@ def test_kvn_shows_no_units_and_keeps_its_order(data, cause):
         ('EPOCH scale="TAI"', "EPOCH no attribute 'scale'"),
         ('REF_FRAME epoch="2020"', "REF_FRAME no attribute 'epoch'"),
         ('CX_DOT_X_DOT units="km**2/s**2" xmlns=""', None),
+        ('stateVector id="7"', None),
     ],
 )
 def test_an_attribute_of_xml_is_the_schemas_or_is_refused(tag, cause, tmp_path):

@@ -49,7 +49,13 @@ def test_a_wide_table_is_refused_with_the_limit(convert, name):
         arrow, parquet = pytest.importorskip("pyarrow"), pytest.importorskip("pyarrow.parquet")
         parquet.write_table(arrow.table({name: [1] for name in NAMES}), name)
     assert convert.run(f"{name} - --to galactic") == 2
-    assert "it has 10,001 columns, and the limit is 10,000" in convert.said
+    assert "it has more than 10,000 columns, which is the limit" in convert.said
+
+
+def test_many_narrow_tables_are_refused_too(convert):
+    tables = '<TABLE><FIELD name="a" datatype="int"/></TABLE>' * 50_001
+    content = f"<VOTABLE><RESOURCE>{tables}</RESOURCE></VOTABLE>"
+    assert "more than 50,000 columns in all" in convert.refusal(content, "--to galactic")
 
 
 def test_a_failure_to_write_is_the_outputs(convert):

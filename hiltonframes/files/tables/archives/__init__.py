@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 from hiltonframes.text.columns import Field
+from hiltonframes.text.decoding import plain
 from hiltonframes.text.header import ColumnFinder, Header, find_header
 
 from . import catalogues, gmat, horizons, icrf
@@ -30,7 +31,10 @@ def header_of(
     def find(fields: list[Field]) -> list[int]:
         return find_columns(with_conventions(fields))
 
-    if header := horizons.header_of(top, blocks, find) or icrf.header_of(top, find):
+    # These are ASCII, until a copy from a web page gives them no-break spaces.
+    clean = list(map(plain, top))
+    header = horizons.header_of(clean, lambda: map(plain, blocks()), find)
+    if header := header or icrf.header_of(clean, find):
         return header
     known = catalogues.vizier_fields(top)
 

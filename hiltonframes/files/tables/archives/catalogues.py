@@ -27,7 +27,7 @@ _VIZIER_DESCRIPTION = {
 }
 _DESCRIBED_AS_B1950 = re.compile(r"(?i)(?:right ascension|declination) \(B?1950(?:\.0)?\)")
 # The exoplanet archive's "st_" is the star, and "sy_" its system.
-_OF_EXOPLANETS = re.compile(r"s[ty]_(pmra|pmdec|plx|dist|radv)")
+_OF_EXOPLANETS = re.compile(r"s[ty](pmra|pmdec|plx|dist|radv)")
 _VIZIER_COLUMN = re.compile(r"#Column\t([^\t]+)\t[^\t]*\t([^\t]*)(?:\t\[ucd=([^\]]*)\])?")
 _VIZIER_SYSTEM = re.compile(r"#Coosys\t[^\t:_]+(?:_([\d.]+))?:\t(\w+) ?(\S*)")
 
@@ -46,7 +46,7 @@ def described(fields: list[Field]) -> list[Field]:
                 said[name] = found[found.lastindex or 0]
         if not (field.system or said) and _DESCRIBED_AS_B1950.search(field.description):
             said["system"] = "FK4"
-        if found := _OF_EXOPLANETS.fullmatch(field.name):
+        if found := _OF_EXOPLANETS.fullmatch(squeezed(field.name)):
             said["alias"] = found[1].replace("radv", "rv")
             said |= {"unit": "pc"} if found[1] == "dist" and not field.unit else {}
         if field.name in ("Dgeo", "Dobs") and ucd_words(field)[0] == "phys.distance":

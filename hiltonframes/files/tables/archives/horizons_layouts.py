@@ -7,6 +7,7 @@ from itertools import dropwhile, takewhile
 
 from hiltonframes.exceptions import InputError, warn_caller
 from hiltonframes.text.columns import Field
+from hiltonframes.text.decoding import plain
 from hiltonframes.text.header import RULE, Header
 from hiltonframes.text.numbers import NUMBER
 from hiltonframes.text.sniffing import SPACES, split
@@ -38,7 +39,7 @@ class Layout(Header):
 
     def as_rows(self, blocks: Iterable[str]) -> Iterator[str]:
         """Yield the lines up to $$EOE, with a blank one for each that marks a cut-off."""
-        lines = (text for block in blocks for text in block.removesuffix("\n").split("\n"))
+        lines = (text for block in blocks for text in plain(block).removesuffix("\n").split("\n"))
         numbered = enumerate(lines, 1)
         for line, text in numbered:
             if line > self.lines and _END.match(text):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from hiltonframes.text.columns import Field
+from hiltonframes.text.decoding import plain
 from hiltonframes.text.header import ColumnFinder, Header
 from hiltonframes.text.sniffing import SPACES
 
@@ -28,7 +29,7 @@ _FIELDS = (
 
 class _Header(Header):
     def cells_of(self, text: str, line: int | None = None) -> list[str]:
-        return _cells(text)
+        return _cells(plain(text))
 
 
 def header_of(top: Sequence[str], find_columns: ColumnFinder) -> Header | None:

@@ -117,7 +117,7 @@ def test_miriades_apparent_places_are_of_date(convert):
     assert float(convert(content, "--to TOD")["trueofdate_ra"][0]) == pytest.approx(45, abs=1e-9)
 
 
-@pytest.mark.parametrize("prefix", ["st", "sy"])
+@pytest.mark.parametrize("prefix", ["st", "sy", "SY"])
 def test_the_exoplanet_archives_motions(convert, prefix):
     content = f"ra,dec,{prefix}_pmra,{prefix}_pmraerr,{prefix}_pmdec,{prefix}_plx\n"
     content += "26.021364,-15.939556,-1721.8,0.1,854.1,273.8\n"
@@ -160,8 +160,9 @@ ICRF J000435.6-473619    0002-478  D    00 04 35.65548526    -47 36 19.6040054  
 """
 
 
-def test_the_list_of_the_icrf3(convert):
-    found = convert(ICRF3, "--to icrs")
+@pytest.mark.parametrize("space", [" ", "\N{NO-BREAK SPACE}"])
+def test_the_list_of_the_icrf3(convert, space):
+    found = convert(ICRF3.replace(" ", space), "--to icrs")
     expected = SkyCoord(
         ["00 00 27.02251377 +03 07 15.6463606", "00 04 35.65548526 -47 36 19.6040054"],
         unit=(u.hourangle, u.deg),

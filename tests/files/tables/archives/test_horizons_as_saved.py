@@ -74,6 +74,11 @@ def test_refracted_places_give_horizons_own_astrometric_ones(convert, options, l
     within(apart(directions(found, "icrs_ra", "icrs_dec"), theirs) / 1e6, limit, "arcsec")
 
 
+def test_no_break_spaces_from_a_web_page_hide_no_setting(convert):
+    copied = REAL.replace(" ", "\N{NO-BREAK SPACE}")
+    assert convert(copied, "--to icrs --from TOD") == convert(REAL, "--to icrs --from TOD")
+
+
 def test_the_plain_layout_gets_the_columns_of_the_one_with_commas(convert):
     convert(REAL, "--to icrs")
     lines = convert.out.splitlines()

@@ -34,6 +34,9 @@ def frame_of_wcs(wcs: WCS) -> TrueOfDate | None:
 
 def time_of_observation(keywords: Mapping[str, Any]) -> Time | None:
     """Return the middle of the observation that FITS keywords describe, or else its start."""
+    dates = (keywords.get(f"{form}-{moment}") for form in ("DATE", "MJD") for moment in _MOMENTS)
+    if all(str(said) in ("None", "", "nan") for said in (*dates, keywords.get("TIMESYS"))):
+        return None
     # These load the parsers of text, which transform_to does not need.
     from hiltonframes.text.clocks import UNIVERSAL_TIME, scale_named
     from hiltonframes.text.times import in_scale

@@ -18,6 +18,10 @@ from .units import find_unit
 ORIGINS = {"JD-origin": Decimal(0), "MJD-origin": Decimal("2400000.5")}
 #: UT1 before 1962 and UTC since, as in JPL Horizons.
 UNIVERSAL_TIME = "ut"
+#: The values of `Clock.position` that a star's light reaches within 21 ms of the Earth's centre.
+AT_THE_EARTH = ("", "TOPOCENTER", "GEOCENTER", "EMBARYCENTER", "UNKNOWN")
+#: The `Clock.unit` of a column whose numbers are not yet times.
+RESCALED = "steps that TCRPX, TCRVL and TCDLT rescale"
 _JD_OF_1960 = 2436934.5
 _SCALES = SCALE_ALIASES | {name: name for name in (*SCALES, "a1", UNIVERSAL_TIME)}
 # FITS's older names, and Horizons' "coordinate time".

@@ -56,7 +56,7 @@ class Field:
     default_frame: "Field | None" = None
     #: The usual name of a column that an archive calls otherwise, such as "range" for "delta".
     alias: str = ""
-    #: What the columns of one vector share, in a table of several vectors.
+    #: What the columns of one vector share, in a table of several. Of a time, whose it is.
     group: str = ""
     #: A warning for whoever reads the column.
     caution: str = ""

@@ -10,13 +10,14 @@ from hiltonframes.exceptions import InputError, argument, quoted, warn_caller
 
 from . import clocks
 from . import time_names as names
-from .columns import Chunk, Field, heading
+from .columns import Chunk, Field, heading, unit_of
 from .time_names import TimeColumns
 from .units import find_unit
 
 COUNTS = ("mjd", "jd", "jyear", "unix", "spreadsheet")
 COMPACT = "hhmmss"
 _LIKE_A_ZONE = re.compile(r"(?i)\b(?:[a-z]{1,4}t|local)\b")
+_JD_OF_1859 = 2400045.5
 _COUNT_FROM = {day: name.removesuffix("-origin").lower() for name, day in clocks.ORIGINS.items()}
 
 
@@ -78,6 +79,21 @@ def how_written(
     return reading | clock
 
 
+def count_despite_origin(column: Field, first: float, how: Mapping[str, str]) -> str | None:
+    """Return "mjd" or "jd" if a column's first number is one, and its header's zero is idle.
+
+    Many programs write MJDREF = 0 or JDREF = 0 whatever their columns hold.
+    """
+    if not (column.clock.origin and 1e4 < first < 1e7):
+        return None
+    if (unit_of(column, u.s) or u.day) != u.day:
+        return None
+    days = first * clocks.step_named(how.get("step", "d")).to(u.day)
+    zero = float(how.get("origin") or clocks.ORIGINS.get(f"{how['count'].upper()}-origin", "inf"))
+    count = "jd" if first > 1e6 else "mjd"
+    return count if 0 <= zero <= _JD_OF_1859 - days and count != how.get("count") else None
+
+
 def _scale(column: Field, in_heading: str | None, given: str | None, *, warn: bool) -> str | None:
     """Return the scale. An option or a column's own heading outranks the file's header."""
     if in_heading and given not in (None, in_heading):
@@ -110,10 +126,16 @@ def _counting(
             overruled = "overrules the origin that the file states for its times"
             warn_caller(f"{argument('units', time=given)} {overruled}")
         return {"count": given}
-    if "origin" in reading:
+    if column.clock.unit == clocks.RESCALED:
+        advice = f"If they are plain MJDs, {options.to_count('mjd')}"
+        raise InputError(
+            f"its times are counted in {clocks.RESCALED}, and that is not applied. {advice}"
+        )
+    if "origin" in reading or (origin and "count" in reading):
         return {}
     if origin:
         step = given or _unit_of(column) or "d"
+        step = "d" if step.lower() in ("mjd", "jd") else step
         count = _COUNT_FROM.get(clocks.julian_date(origin))
         # An MJD or a JD is read from text with all its digits.
         is_plain = clocks.step_named(step) == u.day and count

@@ -19,7 +19,7 @@ from . import time_names as names
 from .columns import SAMPLE, Chunk, Field, as_fields, as_text, as_values, first_text
 from .dates import date_order, full_year, has_open_order
 from .numbers import is_blank, number, numbers
-from .time_forms import COMPACT, TimeOptions, how_written
+from .time_forms import COMPACT, TimeOptions, count_despite_origin, how_written
 from .time_names import TimeColumns
 from .times import JD_OF_1970, ORDER_ADVICE, from_datetimes, from_numbers, times
 from .units import find_unit
@@ -147,7 +147,10 @@ class TimeReader:
         cells = as_values(columns[0])
         if isinstance(cells, Time) or not (text := first_text(cells)):
             return cells
+        if not (self._days_checked or self.options.unit) and _is_number(text):
+            self._drop_idle_origin(number(text), how)
         if "origin" in how and "count" not in how and _is_number(text):
+            self._days_checked = True
             return self._numbers(cells, chunk)
         if isinstance(cells, list) and how.get("count") == "mjd" and _GROUPED_MJD.fullmatch(text):
             return self._numbers(cells, chunk)
@@ -160,6 +163,18 @@ class TimeReader:
             )
         self._days_checked = True
         return cells
+
+    def _drop_idle_origin(self, first: float, how: dict[str, str]) -> None:
+        column = self.fields[self.columns.day[0]]
+        if count := count_despite_origin(column, first, how):
+            warn_caller(
+                f"by the header's zero, the times of column {column.name} would be before 1859, so "
+                f"each was taken as a plain {count.upper()}"
+            )
+            for known in (how, self.reading):
+                known.pop("origin", None)
+                known.pop("step", None)
+                known["count"] = count
 
     def _with_century(self, year: str) -> str:
         if not re.fullmatch(r"\d\d?", year):

@@ -33,7 +33,7 @@ _SPELLINGS = {
     u.h: "h hr hrs hour hours",
     u.day: "d day days",
     u.yr: "a y yr yrs year years",
-    u.Unit(100 * u.yr): "cy century",
+    u.hyr: "cy century",
     u.km / u.s: "kms kmps kps",
     u.m / u.s: "mps",
     u.mas / u.yr: "masyr maspyr",

@@ -17,7 +17,7 @@ from .column_names import ANGLES, FAMILIES, frame_in_name, match_angle, with_hea
 from .find_columns import Found, original_columns
 from .request import Request
 from .source import Source
-from .systems import stated_epoch, stated_frame, viewpoint_of, with_origin
+from .systems import frame_class, stated_epoch, stated_frame, viewpoint_of, with_origin
 from .viewpoints import SITE, Viewpoint, metres_apart
 
 # Cells that speak against the ICRS, by their column. Older lists call the equinox an epoch.
@@ -25,6 +25,7 @@ _NOT_ICRS = {
     "equinox": re.compile(r"(?i)(?!(?:J?2000(?:[.,]0*)?|ICR[SF])$).+"),
     "epoch": re.compile(r"(?i)B?1950(?:[.,]0)?"),
 }
+_LIKE_A_LONGITUDE = re.compile(r"(?i)lon(?![a-z])|longitude|ecl|azim")
 
 
 class Stated(NamedTuple):
@@ -45,6 +46,7 @@ def stated_of(source: Source, found: Found, request: Request, *, warn: bool) -> 
     field, give_frame = _first_column(found), f"give {argument('from_frame')}"
     label = field.name
     if frame is None:
+        field = _legible(field) if request.frame is not None else field
         frame, epoch, viewpoint = stated_frame(field), stated_epoch(field), viewpoint_of(field)
         if frame is None and field.system and request.frame is None and warn:
             raise InputError(
@@ -76,6 +78,8 @@ def stated_of(source: Source, found: Found, request: Request, *, warn: bool) -> 
         viewpoint = viewpoint if frame is not None and _agrees(stated, viewpoint, request) else None
     elif frame is None and found.family == "l":
         frame = Galactic()
+    elif frame is None and found.family == "ra" and _LIKE_A_LONGITUDE.search(label) and warn:
+        warn_caller(f"column {label} was taken as a right ascension. If it is none, {give_frame}")
     elif frame is None and found.family == "ra" and "2000" in label and warn:
         warn_caller(
             f'column {label} says only "J2000", and was taken as the ICRS. If it is in fk5 or '
@@ -84,9 +88,31 @@ def stated_of(source: Source, found: Found, request: Request, *, warn: bool) -> 
     if frame is not None and centre not in (None, _centre(frame, viewpoint)):
         frame = _with_centre_overruled(frame, found, viewpoint, centre)
     if viewpoint is not None and viewpoint.light == "apparent" and frame is not None:
-        viewpoint = _at_the_users_site(viewpoint, frame, request)
+        viewpoint = _in_the_users_air(_at_the_users_site(viewpoint, frame, request), request)
     epoch = request.epoch if request.epoch is not None else epoch
     return Stated(frame, epoch, None if frame is None else viewpoint, field)
+
+
+def _legible(field: Field) -> Field:
+    """Return a column without a system that cannot be read, since the user names the frame."""
+    try:
+        stated_frame(field)
+    except InputError as error:
+        warn_caller(f"{argument('from_frame')} overrules the frame that the file states: {error}")
+        return Field(field.name)
+    return field
+
+
+def _in_the_users_air(viewpoint: Viewpoint, request: Request) -> Viewpoint:
+    """Return a horizon's viewpoint without the file's air, if the user gives it another."""
+    if viewpoint.axes != "horizon":
+        return viewpoint
+    takes_air = request.to_frame is not None and is_local(request.frames.target().frame)
+    if "pressure" in request.attributes or ("pressure" in request.frames.shared and not takes_air):
+        stated = "Horizons' own air" if viewpoint.refracted else "no air"
+        warn_caller(f"{argument('pressure')} overrules the file, whose places have {stated}")
+        return replace(viewpoint, refracted=False)
+    return viewpoint
 
 
 def _at_the_users_site(
@@ -105,12 +131,22 @@ def _first_column(found: Found) -> Field:
     if found.frame is not None:
         return field
     if found.family == "ra":
-        field = with_header_frame(field)
+        field = with_header_frame(_with_frame_of_its_making(field))
     elif found.family not in (None, "lon") and match_angle(FAMILIES[found.family].lon, field):
         # A table's one COOSYS is often given to all its columns, galactic ones too.
         is_equatorial = isinstance(stated_frame(field), BaseRADecFrame) and not viewpoint_of(field)
         field = replace(field, system="") if is_equatorial else field
     return with_origin(field, of_vectors="x" in found.picks)
+
+
+def _with_frame_of_its_making(field: Field) -> Field:
+    """Return a right ascension that a conversion added with that frame, and not the header's."""
+    name = field.description.removeprefix("ra in ")
+    if name == field.description or (kind := frame_class(name)) is None:
+        return field
+    caution = f"column {field.name} is in {name}, but the table no longer records its attributes"
+    made_in = Field("", system=name, caution=caution if kind.frame_attributes else "")
+    return replace(field, default_frame=made_in)
 
 
 def described(frame: BaseCoordinateFrame) -> str:

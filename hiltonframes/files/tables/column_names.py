@@ -212,10 +212,13 @@ def with_header_frame(field: Field) -> Field:
     if not agrees:
         caution = f"the header states {said}, but column {field.name} was taken as its name says"
         return replace(field, caution=caution)
+    return with_frame_of(default, field)
+
+
+def with_frame_of(other: Field, field: Field) -> Field:
+    """Return a column with all that another says of its frame, where it says nothing itself."""
     names = ("system", "equinox", "epoch", "refposition", "obstime", "caution")
-    return replace(
-        field, **{name: getattr(field, name) or getattr(default, name) for name in names}
-    )
+    return replace(field, **{name: getattr(field, name) or getattr(other, name) for name in names})
 
 
 def axes_word(field: Field) -> str:

@@ -15,6 +15,7 @@ from hiltonframes.engine.representations import in_solar_system
 from hiltonframes.exceptions import InputError, argument, note, warn_caller
 from hiltonframes.frames import facts
 from hiltonframes.frames.lending import set_attributes
+from hiltonframes.frames.local import WEATHER
 from hiltonframes.frames.pairs import Pair, frame_pair, variants_of
 from hiltonframes.functions.observe import observed_in
 from hiltonframes.text.angles import sexagesimal
@@ -212,6 +213,11 @@ class Conversion:
         start, end = frame_pair(
             frames, stated, times=times, time_advice=advice, site=viewpoint and viewpoint.site
         )
+        if viewpoint and facts.is_local(start) and facts.is_local(end):
+            # Its rows reach `start` airless, so the weather is the target's alone.
+            own = set_attributes(start).items()
+            kept = self._request.attributes
+            start = type(start)(**{n: v for n, v in own if n not in WEATHER or n in kept})
         # An ephemeris's own theory of the equinox is undone, and not handed on.
         is_asked = "pn_model" in {*frames.shared, *frames.target().attributes}
         if viewpoint and viewpoint.pn_model and "pn_model" in end.frame_attributes and not is_asked:

@@ -206,7 +206,9 @@ class _ColumnFinder:
         """Return the family of angles that a column named by the user belongs to."""
         if self._frame is not None:
             return self._families()[0]
-        matching = (n for n, f in FAMILIES.items() if names.match_angle(f.lon, self._fields[index]))
+        matching = (
+            n for n, f in FAMILIES.items() if index in self._named_as_angle(f.lon, f.ucds[0])
+        )
         return next(matching, "ra")
 
     def _angles(self, name: str) -> dict[str, Pick]:
@@ -323,6 +325,10 @@ class _ColumnFinder:
 
     def _time(self, picks: Mapping[str, Pick]) -> Pick | None:
         taken = {index for pick in picks.values() for index in pick.columns}
+        # A report on several craft may give each its own time.
+        craft = picks["x"].field.group.partition(".")[0] if "x" in picks else ""
+        if craft and self._where(lambda field: field.clock.scale and field.group == craft):
+            taken |= {*self._where(lambda field: field.group not in ("", craft))}
         found = find_time(self._fields, taken, by_ucd="pm_lon" not in picks)
         return self._joined(found) if len(found) > 1 else self._only(found[0]) if found else None
 

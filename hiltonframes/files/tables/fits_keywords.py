@@ -10,28 +10,36 @@ from decimal import Decimal, InvalidOperation
 from typing import Any
 
 import astropy.units as u
+from astropy.time import Time
 
-from hiltonframes.exceptions import InputError, argument, quoted
+from hiltonframes.exceptions import InputError, argument
 from hiltonframes.frames.wcs import time_of_observation
 from hiltonframes.text import times
-from hiltonframes.text.clocks import ORIGINS, Clock, scale_named
+from hiltonframes.text.clocks import ORIGINS, RESCALED, Clock, scale_named, step_named
 from hiltonframes.text.columns import Field, as_text, heading, is_named
-from hiltonframes.text.time_names import DATE, count_in_name
-from hiltonframes.text.units import find_unit
+from hiltonframes.text.time_names import DATE, count_in_name, is_time_name
+
+from .column_names import is_equatorial, with_frame_of
+from .systems import YEAR
 
 Keywords = Mapping[str, Any]
 
-#: An extension takes each of these groups from the primary header, unless it has one of the group.
-INHERITED = (
-    "RADESYS|RADECSYS|EQUINOX|EPOCH",
+#: The keywords that give the zero of times.
+ZEROS = "(?:MJD|JD|BJD)REF[IF]?|DATEREF"
+_OF_FRAME = ("RADESYS|RADECSYS", "EQUINOX|EPOCH")
+# An extension takes each of these groups from the primary header, unless it has one of the group.
+_GROUPS = (
+    *_OF_FRAME,
     "TIMESYS",
-    "(?:MJD|JD|BJD)REF[IF]?|DATEREF",
+    ZEROS,
     "TIMEUNIT",
     "TIMEOFFS|TIMEZERO|TIMEZER[IF]",
     "TREFPOS|TIMEREF",
     "(?:DATE|MJD)-(?:OBS|AVG|BEG|END)",
 )
 _FIRST_FK5_EQUINOX = 1984
+_USUAL_EQUINOX = re.compile(r"[BJ]?(?:1900|1950|2000)(?:\.0*)?")
+_UNSET = re.compile(r"|None|nan|--|<astropy\.io\.fits\.card\.Undefined.*")
 # Those of the OGIP's TIMEREF. The standard's TREFPOS is told by its first three letters.
 _POSITIONS = {"LOC": "TOPOCENTER", "TOP": "TOPOCENTER", "GEO": "GEOCENTER", "HEL": "HELIOCENTER"}
 _POSITIONS |= {"BAR": "BARYCENTER", "SOL": "BARYCENTER", "EMB": "EMBARYCENTER"}
@@ -39,34 +47,54 @@ _POSITIONS |= {"BAR": "BARYCENTER", "SOL": "BARYCENTER", "EMB": "EMBARYCENTER"}
 
 def with_header(fields: list[Field], meta: Keywords) -> list[Field]:
     """Return a table's columns with what the keywords for the whole table say."""
-    keywords = _given(meta)
-    if not any(re.fullmatch("|".join(INHERITED), key) for key in keywords):
+    keywords = given(meta)
+    if not any(re.fullmatch("|".join(_GROUPS), key) for key in keywords):
         return fields
-    frame = _frame(keywords)
-    return [replace(field, **frame, clock=_clock_of(field, keywords)) for field in fields]
+    frame = frame_of(keywords)
+    return [
+        replace(f, default_frame=frame or f.default_frame, clock=_clock_of(f, keywords))
+        for f in fields
+    ]
 
 
-def of_column(field: Field, number: int, header: Keywords) -> Field:
-    """Return a column with what the keywords that end in its number say."""
+def inherited(header: Keywords, primary: Keywords) -> dict[str, Any]:
+    """Return the keywords of a primary header that an extension's own header lacks."""
+    header, primary = given(header), given(primary)
+    pairs = zip(_frame_in(header), _frame_in(primary), strict=True)
+    is_other_frame = any(all(pair) and pair[0] != pair[1] for pair in pairs)
+    lacking = [
+        group
+        for group in _GROUPS
+        if not any(re.fullmatch(group, key) for key in header)
+        and not (is_other_frame and group in _OF_FRAME)
+    ]
+    if not (lacking and header.get("INHERIT", True)):
+        return {}
+    return {key: value for key, value in primary.items() if re.fullmatch("|".join(lacking), key)}
+
+
+def of_column(field: Field, number: int, keywords: Keywords) -> Field:
+    """Return a column with what the `given` keywords that end in its number say."""
 
     def own(*names: str) -> Any:
-        return next((header[key] for name in names if (key := f"{name}{number}") in header), "")
+        return next((keywords[key] for n in names if (key := f"{n}{number}") in keywords), "")
 
     field = replace(field, unit=field.unit or str(own("TCUNI", "TCUN")))
-    if own("RADE") or own("EQUI"):
-        system, equinox = _system(own("RADE") or _stated_system(header), own("EQUI"))
-        field = replace(field, system=system, equinox=equinox or str(header.get("EQUINOX", "")))
-    kind = str(own("TCTYP", "TCTY")).strip()
-    if not (kind in ("TIME", "LOCAL") or scale_named(kind) or own("TRPOS")):
-        return field
-    clock = Clock("" if kind == "TIME" else kind, position=_position(own("TRPOS")))
-    pixel, value, step = own("TCRPX") or 0, own("TCRVL") or 0, own("TCDLT") or 1
-    if step != 1 or pixel != value:  # A unit that is not known stops whoever reads the column.
-        clock = replace(clock, unit="steps that TCRPX, TCRVL and TCDLT rescale")
-    return replace(field, clock=clock, ucd=field.ucd or "time.epoch")
+    of_frame = given({"RADESYS": own("RADE"), "EQUINOX": own("EQUI")})
+    if of_frame and (frame := frame_of({**keywords, **of_frame})):
+        field = with_frame_of(frame, field)
+    kind = str(own("TCTYP", "TCTY"))
+    is_rescaled = (own("TCDLT") or 1) != 1 or (own("TCRPX") or 0) != (own("TCRVL") or 0)
+    if kind in ("TIME", "LOCAL") or scale_named(kind) or own("TRPOS"):
+        clock = Clock("" if kind == "TIME" else kind, position=_position(own("TRPOS")))
+        field = replace(field, clock=clock, ucd=field.ucd or "time.epoch")
+    elif not is_time_name(field):
+        caution = f"column {field.name} was read as it stands, without its TCRPX, TCRVL and TCDLT"
+        return replace(field, caution=caution) if is_rescaled and is_equatorial(field) else field
+    return replace(field, clock=replace(field.clock, unit=RESCALED)) if is_rescaled else field
 
 
-def _given(meta: Keywords) -> dict[str, Any]:
+def given(meta: Keywords) -> dict[str, Any]:
     """Return the keywords that have a value. An IPAC table keeps its own apart."""
     keywords = {k: v for k, v in meta.items() if isinstance(k, str) and k.isupper()}
     of_ipac = meta.get("keywords")
@@ -74,36 +102,47 @@ def _given(meta: Keywords) -> dict[str, Any]:
         value = entry.get("value") if isinstance(entry, Mapping) else None
         if str(key).upper() == "EQUINOX" and "2000" not in str(value):  # Its J2000 is the ICRS.
             keywords["EQUINOX"] = value
-    is_set = re.compile(r"(?!\s*$|None$|<astropy\.io\.fits\.card\.Undefined)").match
-    return {key: value for key, value in keywords.items() if is_set(str(value))}
+    plain = {key: _plain(value) for key, value in keywords.items()}
+    return {key: value for key, value in plain.items() if not _UNSET.fullmatch(str(value))}
+
+
+def _plain(value: Any) -> Any:
+    """Return a number, a time or bare text. A table's metadata may hold anything."""
+    value = value.value if isinstance(value, u.Quantity) else value
+    return value if isinstance(value, int | float | Time) else str(value).strip(" '\"")
 
 
 def _stated_system(keywords: Keywords) -> str:
-    return str(keywords.get("RADESYS") or keywords.get("RADECSYS") or "").strip()
+    return str(keywords.get("RADESYS") or keywords.get("RADECSYS") or "")
 
 
-def _system(system: str, equinox: Any) -> tuple[str, str]:
+def _frame_in(keywords: Keywords) -> tuple[str, str]:
+    """Return a header's system and the year of its equinox, to compare with another's."""
+    system, year = _stated_system(keywords).upper(), YEAR.match(str(keywords.get("EQUINOX")))
+    return system, "2000" if system == "ICRS" else year[2] if year else ""
+
+
+def _system(system: str, equinox: str) -> tuple[str, str]:
     """Return a system and an equinox. With no system, the equinox says which is meant."""
-    equinox = str(equinox).strip()
     if equinox.upper() in ("ICRS", "ICRF"):
         return system or "ICRS", ""
-    if system or not equinox:
-        return system, equinox
-    year = re.fullmatch(r"([BJ]?)(\d{4})(?:\.\d*)?", equinox.upper())
-    if year is None:
-        return f"EQUINOX = {equinox}", ""
-    is_fk4 = year[1] == "B" if year[1] else int(year[2]) < _FIRST_FK5_EQUINOX
-    return "FK4" if is_fk4 else "FK5", equinox
+    if not equinox or system.upper() in ("ICRS", "GAPPT"):
+        return system, ""
+    if (year := YEAR.fullmatch(equinox)) is None:
+        return f"{system} EQUINOX = {equinox}".strip(), ""
+    is_fk4 = year[1].upper() == "B" if year[1] else int(year[2]) < _FIRST_FK5_EQUINOX
+    return system or ("FK4" if is_fk4 else "FK5"), equinox
 
 
-def _frame(keywords: Keywords) -> dict[str, Any]:
-    """Return what the header says of any right ascension, as arguments of a `Field`."""
-    # EPOCH is the older name of EQUINOX.
-    equinox = keywords.get("EQUINOX", keywords.get("EPOCH", ""))
-    system, equinox = _system(_stated_system(keywords), equinox)
+def frame_of(keywords: Keywords) -> Field | None:
+    """Return what some `given` keywords say of any right ascension, if they say anything."""
+    # EPOCH is the older name of EQUINOX, but some writers keep an MJD or "J2016.0" under it.
+    epoch = str(keywords.get("EPOCH", ""))
+    is_equinox = _USUAL_EQUINOX.fullmatch(epoch) or (YEAR.fullmatch(epoch) and epoch[0] != "J")
+    equinox = keywords.get("EQUINOX", epoch if is_equinox else "")
+    system, equinox = _system(_stated_system(keywords), str(equinox))
     default = Field("", system=system, equinox=equinox)
-    is_odd = equinox and not re.fullmatch(r"[BJ]?(?:1900|1950|2000)(?:\.0*)?", equinox)
-    if is_odd and "EQUINOX" not in keywords and system != "ICRS":
+    if equinox and "EQUINOX" not in keywords and not _USUAL_EQUINOX.fullmatch(equinox):
         caution = (
             f"EPOCH = {equinox} was taken as the equinox, as FITS defines it. If it is the date of "
             f"the positions, give {argument('from_frame', 'icrs')}"
@@ -111,7 +150,7 @@ def _frame(keywords: Keywords) -> dict[str, Any]:
         default = replace(default, caution=caution)
     if system.upper().startswith(("FK4", "GAPPT")):  # These depend on the date of observation.
         default = _with_date(default, keywords)
-    return {"default_frame": default} if system else {}
+    return default if system else None
 
 
 def _with_date(default: Field, keywords: Keywords) -> Field:
@@ -133,17 +172,19 @@ def _clock_of(field: Field, keywords: Keywords) -> Clock:
     position = keywords.get("TREFPOS") or keywords.get("TIMEREF") or position
     clock = replace(
         own,
-        scale=own.scale or str(keywords.get("TIMESYS", "")).strip(),
+        scale=own.scale or str(keywords.get("TIMESYS", "")),
         position=own.position or _position(position),
     )
     # An MJD, a date or an epoch is whole by itself.
-    if own.origin or count_in_name(field) or is_named(f"{DATE}|.*epoch", field):
+    is_count = count_in_name(field) or str(field.unit).lower() in ("mjd", "jd")
+    if own.origin or is_count or is_named(f"{DATE}|.*epoch", field):
         return clock
-    unit = own.unit or str(keywords.get("TIMEUNIT", "")).strip()
+    unit = own.unit or str(keywords.get("TIMEUNIT", ""))
     try:
         origin = _origin(keywords, unit or "s")
-    except (InvalidOperation, InputError) as error:
-        return replace(clock, origin=str(error) if isinstance(error, InputError) else "MJDREF")
+    except (InvalidOperation, InputError):
+        said = (key for key in keywords if re.fullmatch(f"{ZEROS}|TIME(?:OFFS|ZER.|UNIT)", key))
+        return replace(clock, origin=", ".join(f"{key} = {keywords[key]}" for key in said))
     # Many programs write MJDREF = 0 as a matter of course, beside a column of plain MJDs.
     if origin is None or (origin in ORIGINS.values() and not (unit or _has_unit(field))):
         return replace(clock, unit=unit)
@@ -172,12 +213,10 @@ def _origin(keywords: Keywords, unit: str) -> Decimal | None:
     offset = summed("TIMEOFFS", "TIMEOFFS") or summed("TIMEZERO", "TIMEZER")
     if not offset:
         return origin
-    if (step := find_unit(unit, u.s)) is None:
-        raise InputError(f"an offset in {quoted(unit)}")
-    days = offset * Decimal(repr(float(step.to(u.s)))) / 86400
+    days = offset * Decimal(repr(float(step_named(unit).to(u.s)))) / 86400
     return (ORIGINS["MJD-origin"] if origin is None else origin) + days
 
 
 def _position(word: Any) -> str:
-    word = str(word).strip().upper()
+    word = str(word).upper()
     return _POSITIONS.get(word[:3], word)

@@ -92,7 +92,11 @@ class Positions:
         is_star = self.moving_stars and not self.moving_bodies
         if not self._obstime or is_star or "time" in self.picks:
             return None
-        return typed.time(self._obstime, None)
+        try:
+            return typed.time(self._obstime, None)
+        except ValueError:
+            cause = f"the time that it states, {self._obstime[:100]!r}, cannot be used"
+            raise InputError(f"{cause}: give {argument('obstime')}") from None
 
     def _viewpoint(self, stated: Stated) -> Viewpoint | None:
         """Return the viewpoint, but none for stars, which a catalogue may give from anywhere."""
@@ -139,9 +143,12 @@ class Positions:
 
     def is_another_time(self, given: Time | None) -> bool:
         """Return whether a time differs from the one that the file states for all its rows."""
-        if given is None or (stated := self.time) is None:
+        if given is None:
             return False
-        return bool(abs((given - stated).sec) > _SAME_TIME_S)
+        try:
+            return self.time is not None and bool(abs((given - self.time).sec) > _SAME_TIME_S)
+        except InputError:
+            return True
 
     def warn_if_time_is_overruled(self, request: Request) -> None:
         """Warn if the user gives the rows another time than the file does."""
@@ -221,8 +228,10 @@ class Positions:
 
 
 def _is_fast(units: Mapping[str, ColumnUnit]) -> bool:
-    """Return whether motions are by the day, the hour or less, as no star's are."""
-    return any(base.is_equivalent(u.s) and base <= u.day for base in units["pm_lon"].unit.bases)
+    """Return whether motions are in a unit such as arcsec/h, which no star's are."""
+    unit = units["pm_lon"].unit
+    is_by_day = any(base.is_equivalent(u.s) and base <= u.day for base in unit.bases)
+    return is_by_day and bool(unit > u.mas / u.day)
 
 
 def _was_added(source: Source, found: Found) -> bool:

@@ -18,7 +18,7 @@ from hiltonframes.eop.timescales import any_year
 from hiltonframes.exceptions import InputError, argument, cells_on, quoted, warn_caller
 from hiltonframes.frames.facts import FrameClass
 from hiltonframes.text.angles import angles
-from hiltonframes.text.clocks import UNIVERSAL_TIME, Clock
+from hiltonframes.text.clocks import AT_THE_EARTH, UNIVERSAL_TIME, Clock
 from hiltonframes.text.columns import SAMPLE, Chunk, Field, as_fields, as_values, is_named
 from hiltonframes.text.numbers import decimal_mark, numbers
 from hiltonframes.text.time_finder import choose_time_columns
@@ -42,7 +42,6 @@ _IN_FIELDS = re.compile(r"\d\s*[:hd°\s]\s*\d")
 _COMMA_IN_ANGLE = re.compile(r"^[^.]*\d,\d[^.]*$")
 _YEAR = re.compile(r"\s*\d(?:\d{3}(?:[.,]\d*)?|\D\d{3}[.,]\d+)\s*")
 _UNIT_AT_END = re.compile(r"(.*[\d.,])\s*([^\d.,\s].*)")
-_AT_THE_EARTH = ("", "TOPOCENTER", "GEOCENTER", "EMBARYCENTER", "UNKNOWN")
 # Such a column is no clock, though it may hold 18:37:00.
 _ANY_ANGLE = "|".join(rf"(?:{f.lon}|{f.lat})(?:[jb]?\d+|icrs|hms|dms)?" for f in FAMILIES.values())
 
@@ -223,7 +222,7 @@ class RowReader:
         # The added columns were made with the times as the record says, whatever the header does.
         is_recorded = record is not None and record.columns.get("time") == self.label("time")
         if is_recorded:
-            fields = [replace(field, clock=Clock()) for field in fields]
+            fields = [replace(field, clock=Clock(), caution="") for field in fields]
         scale = request.scale if request.time is None else None  # Or else it is that time's.
         decimal, unit = partial(self._decimal, "time"), request.units.get("time", "")
         options = TimeOptions(decimal, scale, request.date_order, unit, self.source.is_part)
@@ -244,7 +243,7 @@ class RowReader:
         if column.caution and self.request.scale is None:
             warn_caller(column.caution)
         position = column.clock.position.upper()
-        if position in _AT_THE_EARTH or "lon" not in self.picks:  # A state's time has no light.
+        if position in AT_THE_EARTH or "lon" not in self.picks:  # A state's time has no light.
             return
         cause = (
             f"these are the times at which light reached the {position}, which may be over 8 "

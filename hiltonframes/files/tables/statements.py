@@ -13,7 +13,7 @@ from hiltonframes.text.columns import Field
 _OF_FIELD = {
     "ucd": "ucd",
     **{name: f"Coosys{name.title()}" for name in ("system", "equinox", "epoch", "refposition")},
-    **{name: f"hf_{name}" for name in ("site", "obstime", "pn_model")},
+    **{name: f"hf_{name}" for name in ("site", "obstime", "pn_model", "caution")},
 }
 _OF_CLOCK = {
     "scale": "TimesysTimescale",

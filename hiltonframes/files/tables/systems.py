@@ -7,6 +7,7 @@ import re
 from dataclasses import replace
 
 import astropy.coordinates as ac
+import astropy.units as u
 from astropy.coordinates import BaseCoordinateFrame, EarthLocation
 from astropy.time import Time
 
@@ -14,7 +15,7 @@ from hiltonframes.exceptions import InputError, quoted
 from hiltonframes.frames.facts import is_catalogue_frame
 from hiltonframes.models.centres import EARTH_MOON_BARYCENTRE
 from hiltonframes.text import typed
-from hiltonframes.text.columns import Field
+from hiltonframes.text.columns import Field, unit_of
 
 from .viewpoints import SITE, Viewpoint
 
@@ -30,8 +31,10 @@ _FRAME_OF_SYSTEM = {
     **dict.fromkeys(("ecl", "ecl_fk5", "ecliptic"), "barycentricmeanecliptic"),
     **dict.fromkeys(("gappt", "geo_app"), "trueofdate"),
 }
+#: An epoch or an equinox, with its letter and its year as groups.
+YEAR = re.compile(r"([BJ]?)(\d{4})(?:\.\d*)?", re.IGNORECASE)
 #: The origin for each ``refposition`` of a VOTable, other than the barycentre.
-ORIGINS = {
+CENTRES = {
     "GEOCENTER": "earth",
     "HELIOCENTER": "sun",
     "EMBARYCENTER": EARTH_MOON_BARYCENTRE,
@@ -52,9 +55,12 @@ def with_origin(field: Field, *, of_vectors: bool) -> Field:
     position, kind = field.refposition.upper(), frame_class(field.system)
     if position in ("", "BARYCENTER", "UNKNOWN") or kind is None or not is_catalogue_frame(kind):
         return field
+    if of_vectors and (unit_of(field, u.m) or u.m) >= u.lyr:  # An au is nothing to a star.
+        caution = f"column {field.name} is from the {position}, and was taken as barycentric"
+        return replace(field, caution=field.caution or caution)
     if kind is ac.ICRS:
         light = "geometric" if of_vectors else "astrometric"
-        return replace(field, system=str(Viewpoint(light, ORIGINS.get(position, position))))
+        return replace(field, system=str(Viewpoint(light, CENTRES.get(position, position))))
     return replace(field, system=f"{field.system} at {position}") if of_vectors else field
 
 

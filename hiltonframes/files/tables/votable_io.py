@@ -7,13 +7,15 @@ import warnings
 from dataclasses import replace
 from typing import Any
 
+import astropy.units as u
 from astropy.io import votable
+from astropy.io.votable.exceptions import W30, W46, W51
 from astropy.io.votable.tree import CooSys, Info, TimeSys
 from astropy.table import Table
 
-from hiltonframes.exceptions import InputError
+from hiltonframes.exceptions import InputError, warn_caller
 from hiltonframes.text.columns import Field
-from hiltonframes.text.units import writable_unit
+from hiltonframes.text.units import find_unit, writable_unit
 
 from .archives.catalogues import without_simbads_log
 from .column_names import is_equatorial, with_header_frame
@@ -26,6 +28,7 @@ from .votable_systems import Statements, coosys_for, timesys_for
 # The name of an INFO with what the standard cannot say of each column, as JSON.
 _OF_COLUMNS = "hf_columns"
 _TABLE, _FIELD = (re.compile(rb"<(?:\w+:)?%s[\s/>]" % name) for name in (b"TABLE", b"FIELD"))
+_FIELD_OF_TEXT = re.compile(rb"""<(?:\w+:)?FIELD\s[^<>]*datatype=["'](?:char|unicodeChar)[^<>]*""")
 _MOST_COLUMNS_IN_ALL = 50_000
 _VERSION = "1.4"
 _UCD = re.compile(r"[A-Za-z0-9_.:;-]*")  # All that the schema allows.
@@ -41,27 +44,50 @@ def read_votable(content: bytes) -> list[tuple[str, Source]]:
     check_width(max(widths))
     if max(sum(widths), len(widths) - 1) > _MOST_COLUMNS_IN_ALL:
         raise InputError(f"its tables have more than {_MOST_COLUMNS_IN_ALL:,} columns in all")
-    with warnings.catch_warnings():  # astropy takes the Besselian year, Ba, for a pressure.
-        warnings.filterwarnings("ignore", ".*has been deprecated in the")
-        document = votable.parse(io.BytesIO(content.lstrip(b" \r\n")), verify="ignore")
+    document, losses = _parsed(content)
+    if W46 in losses and b"STREAM" not in in_ascii:  # Only binary cells need their width.
+        document, losses = _parsed(_FIELD_OF_TEXT.sub(_with_any_length, content))
+    for loss in losses.values():
+        warn_caller(f"a cell does not fit its FIELD, and was cut or left empty: {loss}")
     infos = [*document.iter_info()]
     for info in infos:
         if info.name == "QUERY_STATUS" and info.value == "ERROR":
             raise InputError(f"it holds an archive's error, not a table: {info.content}")
     ours = {info.name: info.value for info in infos if info.name in (KEY, _OF_COLUMNS)}
-    kept, statements = json.loads(ours.pop(_OF_COLUMNS, "{}")), Statements(document)
+    kept, statements = _kept_in(ours.pop(_OF_COLUMNS, "{}")), Statements(document)
     tables = []
     for element in document.iter_tables():
         table = element.to_table(use_names_over_ids=True)
         table.meta.update(ours)
         fields = statements.described(element, source_of(table).fields)
-        fields = [with_meta(field, kept.get(field.name, {})) for field in fields]
         if KEY in ours:  # We refer each column to its own system, so none is implied.
             fields = [replace(field, default_frame=None, caution="") for field in fields]
+        fields = [with_meta(field, kept.get(field.name, {})) for field in fields]
         for field, column in zip(fields, table.itercols(), strict=True):
             with_statements(column, field)
         tables.append((element.name or element.ID or "", replace(source_of(table), fields=fields)))
     return tables
+
+
+def _parsed(content: bytes) -> tuple[Any, dict[type, str]]:
+    """Return a document, and astropy's words for each kind of cell that it could not keep."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        document = votable.parse(io.BytesIO(content.lstrip(b" \r\n")), verify="warn")
+    said = {each.category: str(each.message).removeprefix("None:") for each in reversed(caught)}
+    return document, {kind: said[kind] for kind in (W30, W46, W51) if kind in said}
+
+
+def _with_any_length(field: re.Match[bytes]) -> bytes:
+    return re.sub(rb"""(arraysize=["'])\d+\*?(?=["'])""", rb"\1*", field[0])
+
+
+def _kept_in(text: str) -> dict[str, dict[str, str]]:
+    """Return the statements that we kept of each column."""
+    try:
+        return {name: {**said} for name, said in json.loads(text).items()}
+    except (ValueError, TypeError, AttributeError):
+        raise InputError(f"its INFO {_OF_COLUMNS} is damaged") from None
 
 
 def as_votable(table: Table, source: Source) -> Any:
@@ -97,7 +123,8 @@ def as_votable(table: Table, source: Source) -> Any:
         elif clock := timesys_for(field, is_own=bool(own.clock.scale)):
             element.ref = label_of(TimeSys, clock, resource.time_systems)
             own = replace(own, clock=field.clock)
-            element.unit = element.unit or (field.clock.origin and field.clock.unit) or None
+            if element.unit is None and field.clock.origin:
+                element.unit = find_unit(field.clock.unit, u.s)
         if not _UCD.fullmatch(element.ucd or ""):
             element.ucd = None
         if said := as_meta(replace(own, ucd="" if element.ucd else own.ucd)):
@@ -105,5 +132,6 @@ def as_votable(table: Table, source: Source) -> Any:
         element.unit = writable_unit(element.unit, "cds")  # astropy 7.0 writes all in this one.
         element.precision = element.width = None  # astropy would round to them.
     infos = {KEY: table.meta.get(KEY), _OF_COLUMNS: kept and json.dumps(kept)}
-    resource.infos.extend(Info(name=name, value=value) for name, value in infos.items() if value)
+    # In the RESOURCE, astropy 7.0 would write these after the systems, against the schema.
+    document.infos.extend(Info(name=name, value=value) for name, value in infos.items() if value)
     return document

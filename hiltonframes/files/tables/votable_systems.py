@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,16 +10,17 @@ import astropy.coordinates as ac
 import numpy as np
 from astropy.io.votable import tree
 
-from hiltonframes.exceptions import argument
-from hiltonframes.text.clocks import Clock, counted_from, scale_named, step_named
-from hiltonframes.text.columns import Field, as_text, ucd_words
+from hiltonframes.exceptions import InputError, argument
+from hiltonframes.text.clocks import AT_THE_EARTH, Clock, counted_from, scale_named, step_named
+from hiltonframes.text.columns import Field, as_text, is_named, squeezed, ucd_words
 from hiltonframes.text.numbers import NUMBER
 from hiltonframes.text.time_names import clock_in_names, count_in_name, is_time_name
 from hiltonframes.text.times import SCALES
 
+from . import fits_keywords
 from .archives import imcce
-from .column_names import is_component, is_equatorial
-from .systems import frame_class, viewpoint_of
+from .column_names import OTHERS, is_component, is_equatorial
+from .systems import YEAR, frame_class, viewpoint_of
 
 _DEFAULT_SYSTEM = "eq_FK5"
 # The systems that version 1.4 of the standard lists, by the names of their frames.
@@ -32,7 +34,6 @@ _SYSTEMS = {
     "trueofdate": "geo_app",
 }
 _TIME_SCALES = ("utc", "tai", "tt", "tdb", "tcg", "tcb", "gps", "ut")
-_YEAR = re.compile(r"[JB]?\d{4}(?:\.\d*)?")
 
 
 class Statements:
@@ -47,9 +48,16 @@ class Statements:
         """Return the columns of a TABLE with all that is stated of them."""
         parameters = list(_parameters(self._document, table))
         stc = {(p.utype or "").lower().rpartition("frame.")[2]: _text(p.value) for p in parameters}
-        default = self._default_frame(stc)
-        clock = Clock(stc.get("timescale", ""))
-        dates = [p for p in parameters if (p.ucd or "").startswith("time.epoch") and _text(p.value)]
+        by_ucd = {_ucd(p): _text(p.value) for p in parameters}
+        by_name = {squeezed(p.name or ""): _text(p.value) for p in parameters}
+        default = self._default_frame(stc, by_ucd)
+        named = by_name.get("timescale", "")  # It may also be how fast a source varies.
+        scale = stc.get("timescale") or by_ucd.get("time.scale") or (scale_named(named) and named)
+        clock = Clock(scale or "")
+        dates = [p for p in parameters if _ucd(p) == "time.epoch" and _text(p.value)]
+        if any(is_named(OTHERS["epoch"][0], field) for field in fields):  # Each row has its own.
+            default = default and replace(default, epoch="")
+            dates = [p for p in dates if not YEAR.fullmatch(_text(p.value))]
         result = []
         for element, field in zip(table.fields, fields, strict=True):
             references = [element.ref, *_references_of_groups(table, element)]
@@ -63,17 +71,20 @@ class Statements:
             if len(dates) == 1 and is_component(field):
                 field = self._with_date(field, dates[0])
             result.append(field)
-        return imcce.described(result, {p.name.lower(): _text(p.value) for p in parameters})
+        return imcce.described(result, by_name)
 
-    def _default_frame(self, stc: Mapping[str, str]) -> Field | None:
+    def _default_frame(self, stc: Mapping[str, str], by_ucd: Mapping[str, str]) -> Field | None:
         """Return the system of a right ascension that refers to none, as is common."""
         if "coordrefframe" in stc:
             origin, equinox = stc.get("referenceposition", ""), stc.get("coordrefframe.equinox", "")
             return Field("", system=stc["coordrefframe"], equinox=equinox, refposition=origin)
         found = [Field("", **said) for said in self._systems.values()]
         found = list(dict.fromkeys(each for each in found if _is_equatorial(each.system)))
-        if len(found) < 2:
-            return found[0] if found else None
+        if not found:
+            said = {"RADESYS": by_ucd.get("pos.frame"), "EQUINOX": by_ucd.get("time.equinox")}
+            return fits_keywords.frame_of(fits_keywords.given(said))
+        if len(found) == 1:
+            return found[0]
         if all(_is_j2000(each) for each in found):
             return None
         names = ", ".join(f"{each.system} {each.equinox}".strip() for each in found[:4])
@@ -91,18 +102,32 @@ class Statements:
     def _with_date(self, field: Field, parameter: Any) -> Field:
         """Give a position the one time that a PARAM states. A year is the epoch of stars."""
         text = _text(parameter.value)
-        if _YEAR.fullmatch(text):
+        if YEAR.fullmatch(text):
             default = field.default_frame
             return (
                 field if field.epoch or (default and default.epoch) else replace(field, epoch=text)
             )
         clock = self._clocks.get(parameter.ref, Clock())
-        scale = scale_named(clock.scale) or clock.scale
-        if clock.origin and scale in SCALES and re.fullmatch(NUMBER, text):
-            step = step_named(str(parameter.unit or "d"))
-            time = counted_from(clock.origin, np.array([float(text)]), step, scale)
-            return replace(field, obstime=as_text(time)[0])
-        return field if clock.origin else replace(field, obstime=f"{text} {scale.upper()}".strip())
+        time = _time_in_words(text, str(parameter.unit or "d"), clock)
+        if clock.position not in AT_THE_EARTH and is_equatorial(field):
+            time += f" at the {clock.position}"
+        return replace(field, obstime=time)
+
+
+def _time_in_words(text: str, unit: str, clock: Clock) -> str:
+    """Return the time of a PARAM as text, or else words that stop whoever needs that time."""
+    scale = scale_named(clock.scale) or clock.scale
+    if not clock.origin:
+        return f"{text} {scale.upper()}".strip()
+    if scale in SCALES and re.fullmatch(NUMBER, text):
+        with suppress(InputError):
+            time = counted_from(clock.origin, np.array([float(text)]), step_named(unit), scale)
+            return as_text(time)[0]
+    return f"{text} {unit} of {scale.upper()} from {clock.origin}"
+
+
+def _ucd(parameter: Any) -> str:
+    return ucd_words(Field("", ucd=parameter.ucd or ""))[0]
 
 
 def _of_coosys(system: Any) -> dict[str, Any]:
@@ -162,13 +187,13 @@ def coosys_for(field: Field) -> dict[str, str] | None:
     if kind is None or kind.name not in _SYSTEMS or field.pn_model:
         return None
     years = {name: getattr(field, name).strip().upper() for name in ("equinox", "epoch")}
-    return {"system": _SYSTEMS[kind.name]} | {n: y for n, y in years.items() if _YEAR.fullmatch(y)}
+    return {"system": _SYSTEMS[kind.name]} | {n: y for n, y in years.items() if YEAR.fullmatch(y)}
 
 
 def timesys_for(field: Field, *, is_own: bool) -> dict[str, str] | None:
     """Return the attributes of a TIMESYS for a column. A header's clock is only for times."""
     clock = field.clock
-    clock = replace(clock, scale=clock.scale or "UTC") if clock.origin else clock
+    clock = replace(clock, scale=clock.scale or "UTC") if clock.origin or clock.position else clock
     scale = scale_named(clock.scale)
     if not (clock.scale and (is_own or _holds_times(field))) or clock.zone:
         return None

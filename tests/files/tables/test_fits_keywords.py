@@ -43,6 +43,11 @@ FRAMES = [
     ({"RADESYS": "ICRS", "RADE1": "FK4", "RADE2": "FK4"}, of_1950()),
     ({"EQUINOX": 2000.0, "EQUI1": 1900.0, "EQUI2": 1900.0}, of_1950(equinox="B1900")),
     ({"RADESYS": "FK5", "EQUI1": 1975.0}, FK5(equinox="J1975")),
+    ({"RADE1": "FK4", "EPOCH": 1900.0}, of_1950(equinox="B1900")),
+    ({"RADE1": "FK4", "MJD-OBS": 45000.0}, of_1950(epoch=Time(45000, format="mjd"))),
+    ({"RADE1": "FK5", "EQUI1": None, "EQUINOX": None}, FK5()),
+    ({"EPOCH": 57000.5}, ICRS()),
+    ({"EPOCH": "J2015.5"}, ICRS()),
 ]
 
 
@@ -58,10 +63,49 @@ def test_frames_in_a_file_in_memory_and_in_each_format(convert, header, frame):
         within(apart(found.icrs, expected), 0.01)
 
 
-def test_the_primary_header_serves_a_table_that_says_nothing(convert):
-    for header, name in (({}, "fk4"), ({"RADESYS": "ICRS"}, "icrs"), ({"INHERIT": False}, "icrs")):
-        save(STAR, header, {"EQUINOX": 1950.0})
-        assert hf.read_coordinates("in.fits").frame.name == name
+@pytest.mark.parametrize(
+    ("primary", "header", "frame"),
+    [
+        ({"EQUINOX": 1950.0}, {}, of_1950()),
+        ({"EQUINOX": 1950.0}, {"RADESYS": "ICRS"}, ICRS()),
+        ({"EQUINOX": 1950.0}, {"INHERIT": False}, ICRS()),
+        ({"EQUINOX": 1975.0}, {"RADESYS": "FK5"}, FK5(equinox="J1975")),
+        ({"EQUINOX": 1975.0}, {"RADE1": "FK5"}, FK5(equinox="J1975")),
+        ({"RADESYS": "ICRS"}, {"EQUINOX": 2000.0}, ICRS()),
+        ({"RADESYS": "ICRS"}, {"EPOCH": 2015.5}, ICRS()),
+        ({"RADESYS": "ICRS"}, {"EQUINOX": 1950.0}, of_1950()),
+        ({"RADESYS": "FK5", "EQUINOX": 2000.0}, {"RADESYS": "FK4"}, of_1950()),
+    ],
+    ids=str,
+)
+def test_the_primary_header_gives_what_a_table_lacks(convert, primary, header, frame):
+    save(STAR, header, primary)
+    assert hf.read_coordinates("in.fits").frame.is_equivalent_frame(frame)
+
+
+def test_an_equinox_that_is_no_year_stops_unless_the_frame_is_given(convert):
+    save(STAR, {"RADESYS": "FK5", "EQUINOX": 0.0})
+    assert convert.run("in.fits - --to icrs") == 2
+    assert "EQUINOX = 0.0" in convert.said
+    assert convert.files("in.fits - --from icrs --to icrs")["icrs_ra"] == ["100.0"]
+
+
+def test_the_header_does_not_hold_for_columns_that_were_added(convert):
+    save(STAR, {"EQUINOX": 1950.0})
+    convert.files("in.fits one.fits --to icrs --prefix new")
+    convert.files("one.fits two.fits --to galactic")
+    found = hf.read_coordinates("two.fits", columns={"ra": "new_ra", "dec": "new_dec"})
+    within(apart(found.icrs, SkyCoord(100, 20, unit="deg", frame=of_1950()).icrs), 0.01)
+
+
+@pytest.mark.parametrize("suffix", ["ecsv", "fits", "vot", "parquet"])
+def test_a_saved_table_keeps_its_doubts(convert, suffix):
+    save(STAR | {"MJD": [60000.0]}, {"EPOCH": 2016.0, "TREFPOS": "BARYCENTER"})
+    convert.files(f"in.fits out.{suffix} --from icrs --to galactic")
+    convert.files(f"out.{suffix} - --to icrs --columns ra=RA,dec=DEC")
+    assert "EPOCH = 2016.0 was taken as the equinox" in convert.said
+    assert convert.run(f"out.{suffix} - --to hf_altaz --site 1W,52N") == 2
+    assert "over 8 minutes" in convert.said
 
 
 def test_the_header_holds_for_any_right_ascension_and_no_other_angle(convert):
@@ -79,6 +123,7 @@ def test_the_header_holds_for_any_right_ascension_and_no_other_angle(convert):
     ("columns", "header", "options", "warning"),
     [
         (STAR, {"EPOCH": 2016.0}, "", "EPOCH = 2016.0 was taken as the equinox"),
+        (STAR, {"TCDLT1": 0.01}, "", "without its TCRPX, TCRVL and TCDLT"),
         (STAR, {"EQUINOX": 1950.0}, "--from fk5", "--from overrules the frame"),
         (STAR, {"EQUINOX": 1950.0}, "--equinox B1900", "--equinox overrules the equinox"),
         (STAR, {"EQUINOX": 1950.0, "DATE-OBS": "soon"}, "", "date of observation cannot be read"),
@@ -128,6 +173,10 @@ CLOCKS = [
     ("TIME", 60000.5, {"TIMESYS": "TT", "MJDREF": 0.0}),
     ("TIME", 60000.5 * 86400, {"TIMESYS": "TT", "MJDREF": 0.0, "TIMEUNIT": "s"}),
     ("TIME", 43130.816, {"MJDREF": 60000.0}),
+    ("TIME", 43130.816, {"MJDREF": 60000.0, "TCTYP1": None, "TRPOS1": None}),
+    ("TIME", 60000.5, {"TIMESYS": "TT", "MJDREF": 50814.0, "TUNIT1": "MJD"}),
+    ("TIME", 0.5 / 36525, {"TIMESYS": "TT", "MJDREF": 60000.0, "TIMEUNIT": "cy"}),
+    ("TIME", 43200.0, {"TIMESYS": "TT", "TCTYP1": "TT", "TUNIT1": "s", "MJDREF": 60000.0}),
     ("STAMP", 43200.0, {"TIMESYS": "UTC", "TCTYP1": "TT", "MJDREF": 60000.0}),
     ("STAMP", 0.5, {"TIMESYS": "TT", "TCTYP1": "TIME", "TCUNI1": "d", "MJDREF": 60000.0}),
 ]
@@ -155,6 +204,30 @@ def test_seconds_of_utc_count_leap_seconds_with_a_warning(convert):
     within((time - Time("2017-01-01")).sec, 1e-9, "s")
 
 
+@pytest.mark.parametrize("header", [{"MJDREF": 0.0, "TIMEUNIT": "s"}, {"JDREF": 0, "TUNIT1": "d"}])
+def test_a_zero_that_no_time_counts_from_is_passed_over_with_a_warning(convert, header):
+    save_state("TIME", 60000.5, header | {"TIMESYS": "TT"})
+    with pytest.warns(UserWarning, match="taken as a plain MJD"):
+        assert hf.read_coordinates("in.fits", frame="GCRF").obstime == NOON
+
+
+def test_a_column_that_astropy_reads_rightly_comes_back_as_a_time(convert):
+    header = {"TIMESYS": "TT", "TCTYP1": "TT", "TUNIT1": "s", "MJDREF": 60000.0}
+    save_state("TIME", 43200.0, header)
+    assert hf.transform_table("in.fits", "ITRF", from_frame="GCRF")["TIME"] == NOON
+    save_state("TIME", 43100.0, header | {"TIMEZERO": 100.0})  # astropy overlooks this.
+    assert hf.transform_table("in.fits", "ITRF", from_frame="GCRF")["TIME"] == 43100 * u.s
+
+
+def test_a_time_is_not_saved_under_another_zero(convert):
+    columns = {"t": NOON.reshape(1), "x_km": [7000.0], "y_km": [0.0], "z_km": [0.0]}
+    Table(columns, meta={"MJDREF": 50814.0}).write("in.ecsv")
+    convert.files("in.ecsv out.fits --from GCRF --to ITRF")
+    Table.read("in.ecsv").write("astropys.fits")
+    for name in ("out.fits", "astropys.fits"):
+        assert hf.read_coordinates(name, frame="GCRF").obstime == NOON
+
+
 def test_astropys_own_times_stay_times(convert):
     table = Table({"t": NOON.reshape(1), "x_km": [7000.0], "y_km": [0.0], "z_km": [0.0]})
     table.write("in.fits")
@@ -169,6 +242,8 @@ def test_astropys_own_times_stay_times(convert):
         ({"TIMEUNIT": "s"}, "from a start that is not known"),
         ({"MJDREF": "soon"}, "is not a Julian date"),
         ({"MJDREF": 6e4, "TCTYP1": "TT", "TCDLT1": 2.0, "TUNIT1": "s"}, "TCDLT"),
+        ({"MJDREF": 6e4, "TCRVL1": 100.0}, "TCRVL"),
+        ({"TCTYP1": "UTC", "TCRVL1": 0.5}, "TCRVL"),
         ({"MJDREF": 6e4, "TIMEUNIT": "cy"}, "too far from the present"),
     ],
 )
@@ -213,7 +288,7 @@ def test_a_result_that_ignored_timesys_still_converts_back(convert):
 
 
 def test_an_ipac_tables_equinox():
-    for equinox, name in (("J2000", "icrs"), ("B1950", "fk4")):
+    for equinox, name in (("J2000", "icrs"), ("B1950", "fk4"), ("'B1950'", "fk4")):
         table = Table(STAR, meta={"keywords": {"EQUINOX": {"value": equinox}}})
         assert hf.read_coordinates(table).frame.name == name
     assert np.all(hf.read_coordinates(Table(STAR, meta={"epoch": 1950})).icrs.ra.deg == 100)

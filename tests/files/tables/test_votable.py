@@ -173,6 +173,77 @@ def test_a_parameter_may_be_the_epoch_of_stars(convert):
     epoch = '<PARAM name="Epoch" ucd="time.epoch" datatype="double" unit="yr" value="2015.5"/>'
     convert.save(votable(fields, epoch))
     assert hf.read_coordinates("in.csv").obstime == Time("J2015.5")
+    for top in (epoch, '<COOSYS ID="c" system="ICRS" epoch="J2000"/>'):
+        convert.save(votable(fields | {'name="ref_epoch"': 2016.0}, top))
+        assert hf.read_coordinates("in.csv").obstime == Time("J2016")
+
+
+def parameter(ucd, value, more=""):
+    return f'<PARAM name="p" ucd="{ucd}" datatype="char" arraysize="*" value="{value}" {more}/>'
+
+
+def test_parameters_may_give_the_frame_and_the_scale(convert):
+    for top in (parameter("pos.frame", "FK4"), parameter("time.equinox;pos.eq", "1950")):
+        convert.save(angles(top, ref=""))
+        assert hf.read_coordinates("in.csv").frame.name == "fk4"
+    convert.save(state(parameter("time.scale", "TT"), 60000.5, 'name="mjd"'))
+    assert hf.read_coordinates("in.csv", frame="GCRF").obstime == NOON
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        parameter("time.epoch", "unknown"),
+        timesys("TT", "MJD-origin") + parameter("time.epoch", 6e4, 'ref="t" unit="m"'),
+        timesys("TDB", "MJD-origin").replace("GEO", "BARY")
+        + parameter("time.epoch", 6e4, 'ref="t"'),
+    ],
+)
+def test_a_parameters_time_that_cannot_be_used_stops_only_what_needs_it(convert, top):
+    content, to_horizon = angles(top, ref=""), "--to hf_altaz --site 1W,52N"
+    assert "cannot be used: give --time" in convert.refusal(content, to_horizon)
+    assert convert(content, f"{to_horizon} --time 2020-01-01")
+    assert convert(content, "--to icrs")["icrs_ra"] == ["50.0"]
+
+
+def test_an_equinox_that_cannot_be_read_yields_to_the_users_frame(convert):
+    content = angles('<COOSYS ID="c" system="eq_FK5" equinox="soon"/>')
+    assert "'soon' is not an epoch" in convert.refusal(content, "--to icrs")
+    assert convert(content, "--from icrs --to icrs")["icrs_ra"] == ["50.0"]
+    assert "--from overrules" in convert.said
+
+
+def test_stars_need_no_time_whatever_their_origin_or_their_unit(convert):
+    top = '<COOSYS ID="c" system="ICRS" epoch="J2016" refposition="HELIOCENTER"/>'
+    axes = {f'name="{axis}" unit="pc" ref="c"': 3.0 for axis in "xyz"}
+    assert convert(votable(axes, top), "--to icrs")["icrs_x"] == ["3.0"]
+    assert "taken as barycentric" in convert.said
+    star = {f'name="{name}" ref="c"': 50.0 for name in ("ra", "dec")}
+    star |= {f'name="{name}" unit="mas/d"': 1.0 for name in ("pmra", "pmdec")}
+    convert.save(votable(star, top))
+    assert hf.read_coordinates("in.csv").obstime == Time("J2016")
+
+
+def test_a_column_that_the_user_names_keeps_the_kind_of_its_angle(convert):
+    fields = {'name="p" ucd="pos.galactic.lon"': 50.0, 'name="q" ucd="pos.galactic.lat"': 5.0}
+    convert.save(votable(fields))
+    assert hf.read_coordinates("in.csv", columns={"lon": "p", "lat": "q"}).frame.name == "galactic"
+    convert("SubLon,SubLat\n50,5\n", "--to galactic --columns lon=SubLon,lat=SubLat")
+    assert "SubLon was taken as a right ascension" in convert.said
+
+
+def test_a_cell_that_does_not_fit_its_field_is_kept_or_warned_of(convert):
+    content = votable({'name="ra"': "21 57 13.24921", 'name="dec"': 5.0, 'name="n"': 7.0})
+    assert convert(content.replace('"*"', '"13"'), "--to icrs")["ra"] == ["21 57 13.24921"]
+    assert "warning" not in convert.said
+    convert(content.replace("7.0", "many"), "--to icrs")
+    assert "a cell does not fit its FIELD" in convert.said
+
+
+@pytest.mark.parametrize("value", ["[1]", "x", "{&quot;ra&quot;: 3}"])
+def test_damaged_statements_are_refused(convert, value):
+    content = angles(f'<INFO name="hf_columns" value="{value}"/>', ref="")
+    assert "hf_columns is damaged" in convert.refusal(content, "--to icrs")
 
 
 @pytest.mark.parametrize(

@@ -227,3 +227,10 @@ def test_a_short_first_row_between_spaces_is_refused(convert):
     content = "A 07 29 09.4 +20 54 45.9 2000\nB 18 53 36.0 -33 02 00.0 2000 vmag=9\n"
     cause = convert.refusal(content, "--to icrs --columns ra=2+3+4,dec=5+6+7")
     assert "line 1: the row has 8 cells" in cause
+
+
+def test_an_empty_flag_stays_empty_in_fits(convert):
+    flags = MaskedColumn([False, True, False], mask=[True, False, False])
+    Table({"ra": [100.0] * 3, "dec": [2.0] * 3, "flag": flags}).write("in.vot", format="votable")
+    convert.files("in.vot out.fits --to galactic")
+    assert Table.read("out.fits")["flag"].tolist() == [None, True, False]

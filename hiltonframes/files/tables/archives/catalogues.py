@@ -46,7 +46,7 @@ def described(fields: list[Field]) -> list[Field]:
                 said[name] = found[found.lastindex or 0]
         if not (field.system or said) and _DESCRIBED_AS_B1950.search(field.description):
             said["system"] = "FK4"
-        if found := _OF_EXOPLANETS.fullmatch(squeezed(field.name)):
+        if (found := _OF_EXOPLANETS.fullmatch(squeezed(field.name))) and found[1] not in keys:
             said["alias"] = found[1].replace("radv", "rv")
             said |= {"unit": "pc"} if found[1] == "dist" and not field.unit else {}
         if field.name in ("Dgeo", "Dobs") and ucd_words(field)[0] == "phys.distance":

@@ -8,8 +8,9 @@ from hiltonframes.frames.centres import known_centre
 from hiltonframes.text.clocks import Clock
 from hiltonframes.text.columns import Field
 
-_TIME = re.compile(r"\w+\.(?:Epoch\.)?(A1|TAI|UTC|TT|TDB)(ModJulian|Gregorian)")
+_TIME = re.compile(r"(\w+)\.(?:Epoch\.)?(A1|TAI|UTC|TT|TDB)(ModJulian|Gregorian)")
 _COMPONENT = re.compile(r"(\w+(?:\.(\w+))?)\.(V?[XYZ])")
+_ANGLE = re.compile(r"\w+\.(\w+)\.(?:RA|DEC)")
 _MODIFIED_JULIAN_ZERO = "2430000.0"
 # A system has whatever name its user gave it. GMAT's own are a body and then the axes.
 _SYSTEM = re.compile(r"(\w+?)_?(MJ2000Eq|MJ2000Ec|ICRF|Fixed|MODEq|TODEq|TEME)")
@@ -27,8 +28,10 @@ def described(fields: list[Field]) -> list[Field]:
 
 def _described(field: Field) -> Field:
     if time := _TIME.fullmatch(field.name):
-        origin = _MODIFIED_JULIAN_ZERO if time[2] == "ModJulian" else ""
-        return replace(field, alias="datetime", clock=Clock(time[1], origin))
+        origin = _MODIFIED_JULIAN_ZERO if time[3] == "ModJulian" else ""
+        return replace(field, alias="datetime", clock=Clock(time[2], origin), group=time[1])
+    if angle := _ANGLE.fullmatch(field.name):  # These are geometric, and no places of stars.
+        return replace(field, system=f"GMAT's {angle[1]}")
     if (match := _COMPONENT.fullmatch(field.name)) is None:
         return field
     vector, name, component = match.groups("")

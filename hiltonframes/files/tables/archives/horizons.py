@@ -21,6 +21,8 @@ Settings = Mapping[str, str]
 _SETTING = re.compile(r'[\s"]*([A-Z][-\w /]*?)\s*: ([^{]*)(?:\{.*)?')
 _TIME = re.compile(r"(?:Date_*|Calendar Date )\((?P<scale>\w+) *\).*|(?:Date_+)?JD(?P<jd>[A-Z]+)")
 _ANGLE = re.compile(r"(?:R\.?A\.?|DEC|(?P<horizon>Azi(?:muth)?|Elev(?:ation)?))_*\((?P<kind>.+)\)")
+# Such as ObsEcLon and GlxLon, which are apparent, and longitudes on the target's surface.
+_OTHER_ANGLE = re.compile(r"(?i).*lon|L_Ap_Hour_Ang")
 # Older tables give the plane on a line of its own.
 _AXES = {
     "ICRF": "ICRF",
@@ -29,6 +31,7 @@ _AXES = {
     "Ecliptic and Mean Equinox of Reference Epoch": "ecliptic",
 }
 _AT_BARYCENTRE = {"ICRF": "icrs", "ecliptic": "custombarycentricecliptic"}
+_AT_CENTRE = ("BODY CENTER", "BODYCENTRIC", "GEOCENTRIC")
 _LIGHT = {"GEOMETRIC": "geometric", "LT": "astrometric", "LT+S": "apparent"}
 _UNITS = {"AU-D": ("au", "au/d"), "KM-S": ("km", "km/s"), "KM-D": ("km", "km/d")}
 _UNIT_OF_RANGE = re.compile(r"Units:\s+(AU|KM) and KM/S", re.IGNORECASE)
@@ -87,6 +90,8 @@ def _described(field: Field, settings: Settings) -> Field:
         in_degrees = angle["horizon"] or settings.get("RA format") == "DEG"
         field = replace(field, unit="deg" if in_degrees else "")
         return _seen(field, angle, origin, site) if origin else field
+    if _OTHER_ANGLE.fullmatch(field.name):
+        return replace(field, system=f"Horizons' {field.name}")
     if not re.fullmatch("V?[XYZ]", field.name):
         return field
     units = _UNITS.get(settings.get("Output units", "")[:4], ("", ""))
@@ -109,7 +114,7 @@ def _origin(settings: Settings) -> tuple[str, str]:
     name = settings.get("Center body name", "")
     number = name.rpartition("(")[2].rstrip(")")
     body = known_centre(number) or name.replace(",", "")
-    if not body or settings.get("Center-site name", "GEOCENTRIC") in ("BODY CENTER", "GEOCENTRIC"):
+    if not body or settings.get("Center-site name", "GEOCENTRIC") in _AT_CENTRE:
         return body, ""
     if body != "earth":
         return f"a site on {name}", ""

@@ -112,6 +112,22 @@ def test_miriades_other_places_stop(convert, changes, cause):
     assert cause in convert.refusal(miriade(np.full(3, 1e8), 2460000.5, **changes), TO_HORIZON)
 
 
+def test_miriades_older_layout(convert):
+    said = {"frameType": "Astrometric J2000", "Coordinates": "Equatorial", "Time_Scale": "TT"}
+    said |= {"frameCentre": "Topocenter"}
+    said |= {"Location_Coordinates": " 1h 11m 31.2s W ; 28d 45m 36.0s N ; 2396.0m"}
+    with de421():
+        rows = []
+        for row, time in zip(seen_from_la_palma("moon")[1], TIMES.tt.jd, strict=True):
+            fields = {'name="Date"': time} | {
+                f'name="{name}" unit="km{"/s" * (n > 2)}"': row[n]
+                for n, name in enumerate(("X", "Y", "Z", "Xp", "Yp", "Zp"))
+            }
+            rows.append(convert(votable(fields, parameters(**said)), TO_HORIZON))
+    assert "warning" not in convert.said
+    within(error_mas({name: [row[name][0] for row in rows] for name in rows[0]}, "moon"), 7, "mas")
+
+
 def test_miriades_apparent_places_are_of_date(convert):
     content = miriade(np.full(3, 1e8), 2460000.5, Frame_type="Apparent", Frame_center="Geocenter")
     assert float(convert(content, "--to TOD")["trueofdate_ra"][0]) == pytest.approx(45, abs=1e-9)
@@ -126,6 +142,11 @@ def test_the_exoplanet_archives_motions(convert, prefix):
     rates = -1721.8 * erfa.DMAS2R / np.cos(dec), 854.1 * erfa.DMAS2R
     expected = erfa.atciq(ra, dec, *rates, 0.2738, 0, erfa.apcg13(tt.jd1, tt.jd2))
     within(apart(erfa.s2c(*np.radians(found[:2, 0])), erfa.s2c(*expected)), 0.01)
+
+
+def test_a_plain_name_outranks_the_exoplanet_archives(convert):
+    found = convert("ra,dec,st_dist,dist\n100,20,5,7\n", "--to icrs --unit pc")
+    assert found["icrs_distance"] == ["7.0"]
 
 
 @pytest.mark.parametrize(

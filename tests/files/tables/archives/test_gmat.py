@@ -100,3 +100,15 @@ def test_a_result_converts_back(convert, suffix):
     found = added(convert.files(f"out.{suffix} - --to EME2000"), "eme2000")
     within(found.ravel() - STATE.ravel(), 1e-11, "km")
     assert "warning" not in convert.said
+
+
+def test_each_craft_has_its_own_time(tmp_path):
+    first, second = report("EarthFixed", time="02 Jan 2000 12:00:00.000"), report("EarthFixed")
+    lines = zip(first.splitlines(), second.replace("Sat", "B").splitlines(), strict=True)
+    found = read(tmp_path, "\n".join(map("   ".join, lines)), columns={"x": "B.EarthFixed.X"})
+    assert found.obstime == NOON
+
+
+def test_its_angles_are_no_places_of_stars(convert):
+    content = "Sat.UTCModJulian Sat.EarthFixed.RA Sat.EarthFixed.DEC\n30001.0 100 20\n"
+    assert "GMAT's EarthFixed" in convert.refusal(content, "--to GCRF --columns ra=2,dec=3")

@@ -10,7 +10,7 @@ import astropy.units as u
 import erfa
 import numpy as np
 import pytest
-from astropy.coordinates import EarthLocation
+from astropy.coordinates import ICRS, EarthLocation
 from astropy.time import Time
 from skyfield.api import load, load_file, wgs84
 
@@ -72,6 +72,37 @@ def test_refracted_places_give_horizons_own_astrometric_ones(convert, options, l
     assert "warning" not in convert.said
     theirs = directions(found, "R.A._(ICRF/J2K)", "DEC_(ICRF/J2K)")
     within(apart(directions(found, "icrs_ra", "icrs_dec"), theirs) / 1e6, limit, "arcsec")
+
+
+def test_the_users_air_is_for_the_target_or_else_replaces_the_files(convert):
+    content = table(
+        LA_PALMA, "Date__(UT)__HR:MN, Azi_(r-app), Elev_(r-app)", "2020-Jan-01 0:00,78,20"
+    )
+    # The air lifts it by 164″, and Horizons' formula and the package's own differ by 8.8″.
+    found = convert(content, "--to hf_altaz --pressure 1010 --temperature 10")
+    within((floats(found, "hf_altaz_alt") - 20) * 3600, 9, "arcsec")
+    assert "warning" not in convert.said
+    site = EarthLocation.from_geodetic(342.12, 28.76, 2396)
+    seen = hf.AltAz(
+        78 * u.deg, 20 * u.deg, obstime="2020-01-01", location=site, pressure=700 * u.hPa
+    )
+    expected = seen.transform_to(ICRS()).cartesian.xyz.value
+    within(apart(among_stars(convert, content, "--pressure 700"), expected), 1)
+    assert "--pressure overrules the file" in convert.said
+
+
+def test_its_other_angles_are_no_right_ascensions(convert):
+    content = table(
+        GEOCENTRE, " Date__(UT)__HR:MN  ObsEcLon  ObsEcLat", " 2024-Jul-09 00:00  107.3  0.0"
+    )
+    options = "--to icrs --columns lon=ObsEcLon,lat=ObsEcLat"
+    assert "Horizons' ObsEcLon" in convert.refusal(content, options)
+
+
+def test_the_centre_of_another_body_is_no_site(convert):
+    content = vectors("mars", 10)
+    bodycentric = content.replace("BODY CENTER", "BODYCENTRIC")
+    assert convert(bodycentric, "--to icrs") == convert(content, "--to icrs")
 
 
 def test_no_break_spaces_from_a_web_page_hide_no_setting(convert):

@@ -28,7 +28,6 @@ from .votable_systems import Statements, coosys_for, timesys_for
 # The name of an INFO with what the standard cannot say of each column, as JSON.
 _OF_COLUMNS = "hf_columns"
 _TABLE, _FIELD = (re.compile(rb"<(?:\w+:)?%s[\s/>]" % name) for name in (b"TABLE", b"FIELD"))
-_FIELD_OF_TEXT = re.compile(rb"""<(?:\w+:)?FIELD\s[^<>]*datatype=["'](?:char|unicodeChar)[^<>]*""")
 _MOST_COLUMNS_IN_ALL = 50_000
 _VERSION = "1.4"
 _UCD = re.compile(r"[A-Za-z0-9_.:;-]*")  # All that the schema allows.
@@ -44,9 +43,10 @@ def read_votable(content: bytes) -> list[tuple[str, Source]]:
     check_width(max(widths))
     if max(sum(widths), len(widths) - 1) > _MOST_COLUMNS_IN_ALL:
         raise InputError(f"its tables have more than {_MOST_COLUMNS_IN_ALL:,} columns in all")
+    content = _with_any_length(b"PARAM", content)
     document, losses = _parsed(content)
     if W46 in losses and b"STREAM" not in in_ascii:  # Only binary cells need their width.
-        document, losses = _parsed(_FIELD_OF_TEXT.sub(_with_any_length, content))
+        document, losses = _parsed(_with_any_length(b"FIELD", content))
     for loss in losses.values():
         warn_caller(f"a cell does not fit its FIELD, and was cut or left empty: {loss}")
     infos = [*document.iter_info()]
@@ -78,8 +78,19 @@ def _parsed(content: bytes) -> tuple[Any, dict[type, str]]:
     return document, {kind: said[kind] for kind in (W30, W46, W51) if kind in said}
 
 
-def _with_any_length(field: re.Match[bytes]) -> bytes:
-    return re.sub(rb"""(arraysize=["'])\d+\*?(?=["'])""", rb"\1*", field[0])
+def _with_any_length(kind: bytes, content: bytes) -> bytes:
+    """Free the text of each FIELD or PARAM from its size. With none, astropy keeps one letter."""
+
+    def freed(match: re.Match[bytes]) -> bytes:
+        rest = re.sub(rb"""\sarraysize=(["'])\d+\*?\1""", b"", match[2])
+        is_text = re.search(rb"""datatype=["'](?:char|unicodeChar)""", rest)
+        return (
+            match[1] + b' arraysize="*"' + rest
+            if is_text and b"arraysize" not in rest
+            else match[0]
+        )
+
+    return re.sub(rb"(<(?:\w+:)?%s)(\s[^<]*)" % kind, freed, content)
 
 
 def _kept_in(text: str) -> dict[str, dict[str, str]]:

@@ -183,7 +183,8 @@ def parameter(ucd, value, more=""):
 
 
 def test_parameters_may_give_the_frame_and_the_scale(convert):
-    for top in (parameter("pos.frame", "FK4"), parameter("time.equinox;pos.eq", "1950")):
+    unsized = parameter("pos.frame", "FK4").replace('arraysize="*"', "")
+    for top in (unsized, parameter("time.equinox;pos.eq", "1950")):
         convert.save(angles(top, ref=""))
         assert hf.read_coordinates("in.csv").frame.name == "fk4"
     convert.save(state(parameter("time.scale", "TT"), 60000.5, 'name="mjd"'))
@@ -234,8 +235,10 @@ def test_a_column_that_the_user_names_keeps_the_kind_of_its_angle(convert):
 
 def test_a_cell_that_does_not_fit_its_field_is_kept_or_warned_of(convert):
     content = votable({'name="ra"': "21 57 13.24921", 'name="dec"': 5.0, 'name="n"': 7.0})
-    assert convert(content.replace('"*"', '"13"'), "--to icrs")["ra"] == ["21 57 13.24921"]
-    assert "warning" not in convert.said
+    for size in ('arraysize="13"', ""):
+        found = convert(content.replace('arraysize="*"', size), "--to icrs")
+        assert found["ra"] == ["21 57 13.24921"]
+        assert "warning" not in convert.said
     convert(content.replace("7.0", "many"), "--to icrs")
     assert "a cell does not fit its FIELD" in convert.said
 

@@ -38,7 +38,7 @@ def described(fields: list[Field], parameters: Mapping[str, str]) -> list[Field]
 
 
 def _of_skybot(parameters: Mapping[str, str]) -> str:
-    if (axes := parameters["refsys"]).upper() not in ("EQJ2000", "E"):  # astropy keeps one letter.
+    if (axes := parameters["refsys"]).upper() != "EQJ2000":
         return f"SkyBoT's {axes}"
     origin = "earth" if parameters["observer"] == _GEOCENTRE_CODE else SITE
     return str(Viewpoint("astrometric", origin))

@@ -46,7 +46,7 @@ def source_with_keywords(table: Table, header: Any = None) -> Source:
         own.get(k, k): v for k, v in table.meta.items() if not _NUMBERED.fullmatch(str(k))
     }
     count = header["TFIELDS"] if header else 0
-    names = [keywords.get(f"TTYPE{n + 1}", "") for n in range(count)] or table.colnames
+    names = [header.get(f"TTYPE{n + 1}") for n in range(count)] or table.colnames
     for number, name in enumerate(names, 1):
         if isinstance(column := table.columns.get(name), np.ndarray):
             field = field_of(name, column)
@@ -86,9 +86,8 @@ def _with_astropys_times(hdu: Any, primary: Any, plain: Source) -> Source | None
         return None
     for index, times in theirs.items():  # By this, a time of any name is found.
         times.info.meta = {"ucd": plain.fields[index].ucd or "time.epoch"}
-    return replace(
-        native, fields=list(map(field_of, (f.name for f in native.fields), chunk.columns))
-    )
+    names = (field.name for field in native.fields)
+    return replace(native, fields=list(map(field_of, names, chunk.columns)))
 
 
 def _holds(source: Source, index: int, times: Time) -> bool:

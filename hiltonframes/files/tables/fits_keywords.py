@@ -37,6 +37,7 @@ _GROUPS = (
     "TREFPOS|TIMEREF",
     "(?:DATE|MJD)-(?:OBS|AVG|BEG|END)",
 )
+_IN_A_GROUP = re.compile("|".join(_GROUPS))
 _FIRST_FK5_EQUINOX = 1984
 _USUAL_EQUINOX = re.compile(r"[BJ]?(?:1900|1950|2000)(?:\.0*)?")
 _UNSET = re.compile(r"|None|nan|--|<astropy\.io\.fits\.card\.Undefined.*")
@@ -48,7 +49,7 @@ _POSITIONS |= {"BAR": "BARYCENTER", "SOL": "BARYCENTER", "EMB": "EMBARYCENTER"}
 def with_header(fields: list[Field], meta: Keywords) -> list[Field]:
     """Return a table's columns with what the keywords for the whole table say."""
     keywords = given(meta)
-    if not any(re.fullmatch("|".join(_GROUPS), key) for key in keywords):
+    if not any(map(_IN_A_GROUP.fullmatch, keywords)):
         return fields
     frame = frame_of(keywords)
     return [
@@ -59,7 +60,9 @@ def with_header(fields: list[Field], meta: Keywords) -> list[Field]:
 
 def inherited(header: Keywords, primary: Keywords) -> dict[str, Any]:
     """Return the keywords of a primary header that an extension's own header lacks."""
-    header, primary = given(header), given(primary)
+    # astropy parses a card when it is read, and any other card may be broken.
+    primary = given({key: primary[key] for key in primary if _IN_A_GROUP.fullmatch(key)})
+    header = given(header)
     pairs = zip(_frame_in(header), _frame_in(primary), strict=True)
     is_other_frame = any(all(pair) and pair[0] != pair[1] for pair in pairs)
     lacking = [

@@ -1,5 +1,7 @@
 """The keywords of FITS 4.0, sections 8 and 9. astropy's frames and times give the right values."""
 
+from pathlib import Path
+
 import astropy.units as u
 import numpy as np
 import pytest
@@ -292,3 +294,10 @@ def test_an_ipac_tables_equinox():
         table = Table(STAR, meta={"keywords": {"EQUINOX": {"value": equinox}}})
         assert hf.read_coordinates(table).frame.name == name
     assert np.all(hf.read_coordinates(Table(STAR, meta={"epoch": 1950})).icrs.ra.deg == 100)
+
+
+def test_a_broken_card_of_the_primary_header_is_not_read(convert):
+    save(STAR, {}, {"EQUINOX": 1950.0, "OBSERVER": "Jo"})
+    content = Path("in.fits").read_bytes()
+    Path("in.fits").write_bytes(content.replace(b"'Jo      '", b"J o o     "))
+    assert hf.read_coordinates("in.fits").frame.name == "fk4"

@@ -10,7 +10,7 @@ import numpy as np
 from hiltonframes.exceptions import InputError, quoted
 from hiltonframes.numerics.dual import Array
 
-from .columns import Columns, in_units
+from .columns import Columns, in_units, is_usable_mjd
 from .layout import check_calendar, line_numbers, number_table
 
 _HEADER = re.compile(r"\bMJD\s+(x|dpsi|dX|LOD)", re.IGNORECASE)
@@ -81,8 +81,9 @@ class Section:
         if dates == 3:
             check_calendar(line, mjd, *table[:3])
         steps = np.diff(mjd, prepend=mjd[0])
-        wrong = ~((mjd > 0) & (mjd < 1e6)) | (steps < 0) | (steps != steps[-1])
-        wrong[0] &= not 0 < mjd[0] < 1e6
+        uneven = (steps < 0) | (steps != steps[-1])
+        uneven[0] = False
+        wrong = uneven | ~is_usable_mjd(mjd)
         if wrong.any():
             cause = "the dates are out of order, or a row is missing or garbled"
             raise InputError(cause, int(line[np.argmax(wrong)]))

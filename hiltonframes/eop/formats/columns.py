@@ -54,7 +54,7 @@ def gather(
     values[4:] = _without_padding(values[4:], mjd)
 
     nutation = stack(["dpsi", "deps"])
-    nutation[:, (nutation == 0).all(axis=0) | ~_is_date(mjd)] = np.nan
+    nutation[:, (nutation == 0).all(axis=0) | ~is_usable_mjd(mjd)] = np.nan
     rows = ~np.isnan(nutation).any(axis=0)
     if rows.any():
         alone = rows & np.isnan(values[4:]).any(axis=0)
@@ -97,7 +97,7 @@ def are_from_1980(mjd: Array, dpsi: Array, deps: Array) -> bool | None:
 
     The real pole is within a milliarcsecond or so of the IAU 2006 one, and the 1980 one is not.
     """
-    known = (mjd >= FIRST_POLE_OFFSET_MJD) & _is_date(mjd) & (np.hypot(dpsi, deps) < 1)
+    known = (mjd >= FIRST_POLE_OFFSET_MJD) & is_usable_mjd(mjd) & (np.hypot(dpsi, deps) < 1)
     rows = np.flatnonzero(known & ((dpsi != 0) | (deps != 0)))
     if not rows.size:
         return None
@@ -111,7 +111,7 @@ def are_from_1980(mjd: Array, dpsi: Array, deps: Array) -> bool | None:
 
 def tai_minus_utc(mjd: Array) -> Array:
     """Return TAI − UTC in seconds at MJDs of UTC."""
-    return utc_in_tt(np.where(_is_date(mjd), mjd, J2000_MJD))[1] - TT_MINUS_TAI
+    return utc_in_tt(np.where(is_usable_mjd(mjd), mjd, J2000_MJD))[1] - TT_MINUS_TAI
 
 
 def tai_to_utc(mjd: Array) -> Array:
@@ -137,7 +137,7 @@ def _choose_1980(mjd: Array, nutation: Array, stated: bool | None) -> bool:
     return stated
 
 
-def _is_date(mjd: Array) -> Array:
+def is_usable_mjd(mjd: Array) -> Array:
     """Return which MJDs are safe to compute with; `Records.check` refuses the others."""
     return np.asarray((mjd > 0) & (mjd < 1e6))
 
@@ -145,6 +145,6 @@ def _is_date(mjd: Array) -> Array:
 def _without_padding(offsets: Array, mjd: Array) -> Array:
     """Blank the zeros with which a file fills its rows after the last dX and dY."""
     zero = (offsets == 0).all(axis=0)
-    real = ~zero & ~np.isnan(offsets).any(axis=0) & _is_date(mjd)
+    real = ~zero & ~np.isnan(offsets).any(axis=0) & is_usable_mjd(mjd)
     padding = zero & (mjd > mjd[real].max()) if real.any() else np.zeros_like(zero)
     return np.where(padding, np.nan, offsets) if padding.sum() > 1 else offsets

@@ -74,8 +74,7 @@ def stated_of(source: Source, found: Found, request: Request, *, warn: bool) -> 
             f"again, and any {argument('scale')}"
         )
     if request.frame is not None:
-        stated, frame = frame, _with_frame_overruled(frame, field, viewpoint, request)
-        viewpoint = viewpoint if frame is not None and _agrees(stated, viewpoint, request) else None
+        frame, viewpoint = _with_frame_overruled(frame, field, viewpoint, request)
     elif frame is None and found.family == "l":
         frame = Galactic()
     elif frame is None and found.family == "ra" and _LIKE_A_LONGITUDE.search(label) and warn:
@@ -181,8 +180,8 @@ def _agrees(
 
 def _with_frame_overruled(
     stated: BaseCoordinateFrame | None, field: Field, viewpoint: Viewpoint | None, request: Request
-) -> BaseCoordinateFrame | None:
-    """Return what is left of the file's frame beside the user's, and warn if they disagree."""
+) -> tuple[BaseCoordinateFrame | None, Viewpoint | None]:
+    """Return what the user's frame leaves of the file's and of its viewpoint. Warn of a clash."""
     agrees = _agrees(stated, viewpoint, request)
     # astropy's AltAz is no contradiction of ours, but the file's site is then not used.
     is_twin = stated is not None and twin_of(stated) is twin_of(request.frame) and not field.site
@@ -193,8 +192,8 @@ def _with_frame_overruled(
     twin = None if stated is None or is_astrometric else as_geometric(stated)
     if twin is not None and request.frame is Geometric:  # It names axes, and keeps the centre.
         axes = request.attributes.get("ref_axes") or twin.ref_frame
-        return twin.replicate_without_data(ref_axes=axes)
-    return stated if agrees else None
+        return twin.replicate_without_data(ref_axes=axes), viewpoint if agrees else None
+    return (stated, viewpoint) if agrees else (None, None)
 
 
 def _with_attributes_overruled(stated: BaseCoordinateFrame, request: Request) -> Any:

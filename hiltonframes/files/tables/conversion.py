@@ -91,19 +91,20 @@ class Conversion:
                 note(f"took the time that the file states: {stated.isot} {stated.scale.upper()}")
             return stated
         are_bodies = positions.viewpoint or positions.has_ranges or "lon" not in positions.picks
+        is_of_date = frame is not None and not facts.is_catalogue_frame(frame)
+        takes_users_time = request.frame is not None or facts.is_catalogue_frame(self._target)
         if positions.moving_bodies:
             if positions.is_another_time(request.time):
                 warn_caller(
                     "these bodies were moved in a straight line from the file's time to "
                     f"{argument('obstime')}, which holds only for hours"
                 )
-        elif frame is None or facts.is_catalogue_frame(frame):
-            if are_bodies:
-                positions.warn_if_time_is_overruled(request)
-        elif are_bodies or request.frame is not None or facts.is_catalogue_frame(self._target):
+        elif are_bodies or (is_of_date and takes_users_time):
             positions.warn_if_time_is_overruled(request)
-        elif positions.time is not None:  # Stars' places of one date, on their way to another.
-            self._frame = frame.replicate_without_data(obstime=positions.time)
+        elif is_of_date and (stated := positions.time) is not None:
+            # Stars' places of one date, on their way to another.
+            assert frame is not None
+            self._frame = frame.replicate_without_data(obstime=stated)
         return request.time
 
     def _description(self) -> str:
@@ -325,9 +326,8 @@ def _moved_on(data: BaseRepresentation, epoch: Any, time: Any) -> BaseRepresenta
     """Return places at a later time, by their rates across the sky, at the same range."""
     toward = ac.UnitSphericalRepresentation(data.lon, data.lat)
     rate = data.differentials["s"]
-    across = ac.UnitSphericalCosLatDifferential(rate.d_lon_coslat, rate.d_lat) * (time - epoch).to(
-        u.s
-    )
+    elapsed = (time - epoch).to(u.s)
+    across = ac.UnitSphericalCosLatDifferential(rate.d_lon_coslat, rate.d_lat) * elapsed
     moved = (toward + across).represent_as(ac.UnitSphericalRepresentation)
     return moved * data.distance if "distance" in data.components else moved
 

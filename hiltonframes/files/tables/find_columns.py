@@ -206,9 +206,8 @@ class _ColumnFinder:
         """Return the family of angles that a column named by the user belongs to."""
         if self._frame is not None:
             return self._families()[0]
-        matching = (
-            n for n, f in FAMILIES.items() if index in self._named_as_angle(f.lon, f.ucds[0])
-        )
+        field = self._fields[index]
+        matching = (n for n, f in FAMILIES.items() if _is_angle(field, f.lon, f.ucds[0]))
         return next(matching, "ra")
 
     def _angles(self, name: str) -> dict[str, Pick]:
@@ -227,10 +226,7 @@ class _ColumnFinder:
         return {"lon": self._only(lon), "lat": self._only(lat)}
 
     def _named_as_angle(self, pattern: str, ucd: str = "") -> list[int]:
-        def has_ucd(words: list[str]) -> bool:
-            return words[0] == ucd != "" and _NOT_PLACES.isdisjoint(words)
-
-        return self._where(lambda f: names.match_angle(pattern, f) or has_ucd(ucd_words(f)))
+        return self._where(lambda field: _is_angle(field, pattern, ucd))
 
     def _rank(self, index: int) -> tuple[bool, ...]:
         """Put first angles in the user's frame, then a catalogue's own, main and decimal ones."""
@@ -404,6 +400,13 @@ class _ColumnFinder:
             if len(parts) > 1:
                 return self._joined([self._named(part).columns[0] for part in parts])
         raise InputError(f"no column is called {quoted(name)}. There are {_listed(self._fields)}")
+
+
+def _is_angle(field: Field, pattern: str, ucd: str) -> bool:
+    """Return whether a column is a certain angle, by its name or by its UCD."""
+    words = ucd_words(field)
+    has_ucd = words[0] == ucd != "" and _NOT_PLACES.isdisjoint(words)
+    return has_ucd or names.match_angle(pattern, field) is not None
 
 
 def _listed(fields: list[Field]) -> str:

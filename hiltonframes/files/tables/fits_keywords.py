@@ -4,9 +4,10 @@ Other formats keep a header as the table's metadata, so these hold for them too.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from decimal import Decimal, InvalidOperation
+from functools import cache, partial
 from typing import Any
 
 import astropy.units as u
@@ -51,9 +52,9 @@ def with_header(fields: list[Field], meta: Keywords) -> list[Field]:
     keywords = given(meta)
     if not any(map(_IN_A_GROUP.fullmatch, keywords)):
         return fields
-    frame = frame_of(keywords)
+    frame, origin_in = frame_of(keywords), cache(partial(_origin, keywords))
     return [
-        replace(f, default_frame=frame or f.default_frame, clock=_clock_of(f, keywords))
+        replace(f, default_frame=frame or f.default_frame, clock=_clock_of(f, keywords, origin_in))
         for f in fields
     ]
 
@@ -168,7 +169,9 @@ def _with_date(default: Field, keywords: Keywords) -> Field:
     return replace(default, epoch=f"B{time.byear:.6f}")
 
 
-def _clock_of(field: Field, keywords: Keywords) -> Clock:
+def _clock_of(
+    field: Field, keywords: Keywords, origin_in: Callable[[str], Decimal | None]
+) -> Clock:
     """Return a column's clock. What it says itself outranks the keywords for all the columns."""
     own = field.clock
     position = "BAR" if "BJDREFI" in keywords or "BJDREF" in keywords else ""
@@ -184,7 +187,7 @@ def _clock_of(field: Field, keywords: Keywords) -> Clock:
         return clock
     unit = own.unit or str(keywords.get("TIMEUNIT", ""))
     try:
-        origin = _origin(keywords, unit or "s")
+        origin = origin_in(unit or "s")
     except (InvalidOperation, InputError):
         said = (key for key in keywords if re.fullmatch(f"{ZEROS}|TIME(?:OFFS|ZER.|UNIT)", key))
         return replace(clock, origin=", ".join(f"{key} = {keywords[key]}" for key in said))

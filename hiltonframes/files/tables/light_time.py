@@ -41,10 +41,8 @@ class LightTime:
         self.kind = positions.light if at_earth else None
         if at_earth and "x" in picks and (of_body or geometric):
             self.kind = "apparent" if inward else "geometric"
-        if positions.is_seen and is_catalogue_frame(target):
+        if is_catalogue_frame(target) and (positions.is_seen or positions.light == "astrometric"):
             self.kind = "astrometric"
-        elif positions.light == "astrometric" and is_catalogue_frame(target):
-            self.kind = positions.light
         if not geometric:
             _check_earlier_light(positions.light, target, shifted=shifted, to_angles=to_angles)
         retarded = astrometric or "corrected" in system

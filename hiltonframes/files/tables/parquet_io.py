@@ -87,8 +87,8 @@ def read_parquet(file: IO[bytes]) -> Source:
     if has_mixins:
         fields = [field_of(*item) for item in as_astropy(next(batches())).columns.items()]
     else:
-        known = _fields_in_votable(stored, schema.names)
-        known |= {field.name: field for field in fields_in_yaml(header) if field.name not in known}
+        known = {field.name: field for field in fields_in_yaml(header)}
+        known |= _fields_in_votable(stored, schema.names)
         fields = [known.get(column.name) or _field(column) for column in schema]
     ours = (_YAML, b"table::len::", _VOTABLE)
     others = {key: value for key, value in stored.items() if not key.startswith(ours)}
@@ -103,9 +103,9 @@ def _fields_in_votable(stored: dict[bytes, bytes], names: list[str]) -> dict[str
         (_, source), *_ = read_votable(stored[_VOTABLE])
     except ValueError as error:
         raise InputError(f"the VOTable that describes its columns is damaged ({error})") from None
-    if len(source.fields) != len(names):  # Some program has since added or dropped columns.
-        return {field.name: field for field in source.fields}
     by_name = {field.name: field for field in source.fields}
+    if len(source.fields) != len(names):  # Some program has since added or dropped columns.
+        return by_name
     pairs = zip(names, source.fields, strict=True)
     return {name: by_name.get(name) or replace(field, name=name) for name, field in pairs}
 

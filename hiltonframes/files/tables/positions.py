@@ -146,9 +146,10 @@ class Positions:
         if given is None:
             return False
         try:
-            return self.time is not None and bool(abs((given - self.time).sec) > _SAME_TIME_S)
+            stated = self.time
         except InputError:
             return True
+        return stated is not None and bool(abs((given - stated).sec) > _SAME_TIME_S)
 
     def warn_if_time_is_overruled(self, request: Request) -> None:
         """Warn if the user gives the rows another time than the file does."""

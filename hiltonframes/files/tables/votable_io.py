@@ -59,13 +59,14 @@ def read_votable(content: bytes) -> list[tuple[str, Source]]:
     for element in document.iter_tables():
         table = element.to_table(use_names_over_ids=True)
         table.meta.update(ours)
-        fields = statements.described(element, source_of(table).fields)
+        source = source_of(table)
+        fields = statements.described(element, source.fields)
         if KEY in ours:  # We refer each column to its own system, so none is implied.
             fields = [replace(field, default_frame=None, caution="") for field in fields]
         fields = [with_meta(field, kept.get(field.name, {})) for field in fields]
         for field, column in zip(fields, table.itercols(), strict=True):
             with_statements(column, field)
-        tables.append((element.name or element.ID or "", replace(source_of(table), fields=fields)))
+        tables.append((element.name or element.ID or "", replace(source, fields=fields)))
     return tables
 
 
@@ -84,11 +85,9 @@ def _with_any_length(kind: bytes, content: bytes) -> bytes:
     def freed(match: re.Match[bytes]) -> bytes:
         rest = re.sub(rb"""\sarraysize=(["'])\d+\*?\1""", b"", match[2])
         is_text = re.search(rb"""datatype=["'](?:char|unicodeChar)""", rest)
-        return (
-            match[1] + b' arraysize="*"' + rest
-            if is_text and b"arraysize" not in rest
-            else match[0]
-        )
+        if not is_text or b"arraysize" in rest:
+            return match[0]
+        return match[1] + b' arraysize="*"' + rest
 
     return re.sub(rb"(<(?:\w+:)?%s)(\s[^<]*)" % kind, freed, content)
 

@@ -35,13 +35,13 @@ def _described(field: Field) -> Field:
     if (match := _COMPONENT.fullmatch(field.name)) is None:
         return field
     vector, name, component = match.groups("")
-    system = _system(field) or name
+    system = _system(field) or (name and f"GMAT's {name}")
     return replace(
         field,
         alias=component.lower(),
         group=vector,
         unit=field.unit or ("km/s" if component[0] == "V" else "km"),
-        system=system and (system if system != name else f"GMAT's {name}"),
+        system=system,
         pn_model="1980" if system in _OF_DATE.values() else "",
     )
 

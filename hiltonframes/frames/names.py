@@ -158,6 +158,16 @@ def centred(meaning: NamedFrame, center: str | None, name: str) -> NamedFrame:
     return meaning
 
 
+def doubt_of_polar_motion(name: str) -> str | None:
+    """Return the words of a warning if other programs give polar motion to a name for the TIRS."""
+    name = name.strip().upper()
+    # GMAT's CcsdsEphPropagator takes both as its BodyFixed axes, which its writer calls TDR.
+    # Orekit's CelestialBodyFrame takes GRC as the ITRF.
+    programs = {"TDR": "GMAT", "GRC": "GMAT and Orekit"}.get(name)
+    size = "which is up to 19 m in a low orbit"
+    return programs and f"{name} has no polar motion here, but has it in {programs}, {size}"
+
+
 def _meaning(name: str) -> NamedFrame:
     key = _key(name)
     if key in ("J2000", "J2000.0", "J2K"):

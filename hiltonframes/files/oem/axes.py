@@ -21,7 +21,7 @@ from hiltonframes.frames.centres import known_centre
 from hiltonframes.frames.facts import CCSDS_NAMES, facts_of, frame_with, is_barycentric, twin_of
 from hiltonframes.frames.geometric import Geometric, as_geometric
 from hiltonframes.frames.lending import set_attributes
-from hiltonframes.frames.names import NamedFrame, read_name
+from hiltonframes.frames.names import NamedFrame, doubt_of_polar_motion, read_name
 from hiltonframes.frames.pairs import Pair
 from hiltonframes.frames.terrestrial import ITRS, TIRS
 from hiltonframes.models.centres import SOLAR_SYSTEM_BARYCENTRE
@@ -35,9 +35,6 @@ _SYNONYMS = (
     "ICRF", "GRC", "TDR", "GTOD", "EFG", "FIXED_EARTH", "MOD_EARTH", "MOE_EARTH", "TOD_EARTH",
     "TOE_EARTH", "TEMEOFDATE", "TEMEOFEPOCH",
 )  # fmt: skip
-# GMAT's CcsdsEphPropagator takes both as its BodyFixed axes, which its writer calls TDR. Orekit's
-# CelestialBodyFrame takes GRC as the ITRF.
-_WITH_POLAR_MOTION = {"TDR": "GMAT", "GRC": "GMAT and Orekit"}
 _OF_EPOCH = re.compile(r"^(?:MOE|TOE|ALIGN)|EPOCH$", re.IGNORECASE)
 _FIXED_AXES = (ac.GCRS, EME2000, Geometric)
 # The Earth-centred frame for each of the ``ref_axes`` that a message can name.
@@ -132,16 +129,13 @@ def warn_of_polar_motion(
     if not is_earth(metadata["CENTER_NAME"]):
         return
     for name in {(each or "").upper() for each in (metadata["REF_FRAME"], *covariance_frames)}:
-        if programs := _WITH_POLAR_MOTION.get(name):
+        if doubt := doubt_of_polar_motion(name):
             advice = "For those axes, convert to ITRF. For ours, GTOD leaves no doubt"
             if reading and name == metadata["REF_FRAME"].upper():
                 advice = f"Say which is meant with {argument('frame')}: ITRF with it, TIRS without"
             elif reading:
                 advice = "If COV_REF_FRAME means those axes, change it to ITRF"
-            warn_caller(
-                f"{name} has no polar motion here, but has it in {programs}, which is up to 19 m "
-                f"in a low orbit. {advice}."
-            )
+            warn_caller(f"{doubt}. {advice}.")
 
 
 def turnable_frame(metadata: Keys, attributes: Keys) -> BaseCoordinateFrame:

@@ -17,7 +17,8 @@ def with_conventions(fields: list[Field]) -> list[Field]:
     """Return a table's columns with all that their archive means by them."""
     # A column with a clock of its own holds times, whatever it is called.
     fields = [replace(f, ucd="time.epoch") if f.clock.scale and not f.ucd else f for f in fields]
-    return horizons.with_aliases(gmat.described(catalogues.described(fields)))
+    fields = horizons.with_aliases(gmat.described(catalogues.described(fields)))
+    return list(map(horizons.with_caution, fields))
 
 
 def header_of(

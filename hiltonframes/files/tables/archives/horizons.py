@@ -71,6 +71,17 @@ def with_aliases(fields: list[Field]) -> list[Field]:
     return [replace(field, alias=alias(field)) for field in fields]
 
 
+def with_caution(field: Field) -> Field:
+    """Caution against a right ascension of Horizons' that has lost the lines above its table."""
+    if field.system or not field.name.startswith("R.A._"):
+        return field
+    caution = (
+        f"column {field.name} is from JPL Horizons, but the table does not name its centre, so any "
+        "site and range were not used: up to 1° for the Moon. Keep Horizons' lines above the table"
+    )
+    return replace(field, caution=caution)
+
+
 def text_in_json(content: Any) -> str | None:
     """Return the table in an answer of Horizons' API, or None for other JSON."""
     if not (isinstance(content, dict) and "Horizons" in json.dumps(content.get("signature"))):

@@ -8,7 +8,7 @@ from astropy.time import Time
 import hiltonframes as hf
 
 from ....helpers import within
-from ..samples import added
+from ..samples import STATES, added
 
 STATE = np.array([[6771.0, 100, -200], [0.1, 4.9, 5.8]])
 NOON = Time("2000-01-01 12:00")
@@ -112,3 +112,10 @@ def test_each_craft_has_its_own_time(tmp_path):
 def test_its_angles_are_no_places_of_stars(convert):
     content = "Sat.UTCModJulian Sat.EarthFixed.RA Sat.EarthFixed.DEC\n30001.0 100 20\n"
     assert "GMAT's EarthFixed" in convert.refusal(content, "--to GCRF --columns ra=2,dec=3")
+
+
+@pytest.mark.parametrize("name", ["TDR", "grc", "TIRS"])
+def test_its_names_for_axes_with_polar_motion_are_warned_of(convert, name):
+    for options in (f"--from {name} --to GCRF", f"--from GCRF --to {name}"):
+        convert(STATES, options)
+        assert convert.said.count("has no polar motion here") == (name != "TIRS")

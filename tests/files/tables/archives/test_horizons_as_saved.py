@@ -105,6 +105,16 @@ def test_the_centre_of_another_body_is_no_site(convert):
     assert convert(bodycentric, "--to icrs") == convert(content, "--to icrs")
 
 
+def test_a_table_that_has_lost_its_centre_is_warned_of(convert):
+    rows = "Date__(UT)__HR:MN, R.A._(ICRF), DEC_(ICRF), delta", "2020-Jan-01 00:00, 78, 20, 0.0025"
+    whole = table(LA_PALMA, *rows)
+    for content in (whole.replace("Center body", "Cut"), "\n".join(rows)):
+        convert(content, TO_HORIZON)
+        assert "does not name its centre" in convert.said
+    convert(whole.replace("***", "RA format : DEG\n***", 1), TO_HORIZON)
+    assert "warning" not in convert.said
+
+
 def test_no_break_spaces_from_a_web_page_hide_no_setting(convert):
     copied = REAL.replace(" ", "\N{NO-BREAK SPACE}")
     assert convert(copied, "--to icrs --from TOD") == convert(REAL, "--to icrs --from TOD")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import astropy.units as u
 
-from hiltonframes.exceptions import InputError, argument, quoted
+from hiltonframes.exceptions import InputError, argument, quoted, warn_caller
 from hiltonframes.text.columns import Field, heading
 from hiltonframes.text.units import find_unit
 
@@ -65,6 +65,8 @@ def column_units(
 def _stated_unit(role: str, pick: Pick) -> u.UnitBase | None:
     """Return the unit that a file gives for a column, apart from its name or within it."""
     field = pick.field
+    if role == "distance" and field.caution:
+        warn_caller(field.caution)
     if isinstance(field.unit, u.UnitBase) and field.unit.is_equivalent(_LIKE[role]):
         return field.unit
     if len(pick.columns) > 1:  # The s of ra_h+ra_m+ra_s is a field, and no unit.

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from hiltonframes.exceptions import InputError, quoted
+from hiltonframes.exceptions import InputError, argument, quoted
 from hiltonframes.files.tables.viewpoints import SITE, Viewpoint
 from hiltonframes.frames.centres import known_centre
 from hiltonframes.text.clocks import Clock
@@ -35,7 +35,7 @@ _AT_CENTRE = ("BODY CENTER", "BODYCENTRIC", "GEOCENTRIC")
 _LIGHT = {"GEOMETRIC": "geometric", "LT": "astrometric", "LT+S": "apparent"}
 _UNITS = {"AU-D": ("au", "au/d"), "KM-S": ("km", "km/s"), "KM-D": ("km", "km/d")}
 _UNIT_OF_RANGE = re.compile(r"Units:\s+(AU|KM) and KM/S", re.IGNORECASE)
-# No body that Horizons follows is so many au away, and no satellite so few km.
+# Few bodies are so many au away, and few satellites so few km.
 _RANGE_IN_KM = 200
 _E_TERMS = "Horizons does not say whether its FK4 has the E-terms of aberration, of up to 0.34″"
 
@@ -55,7 +55,7 @@ def header_of(
     for index, field in enumerate(fields):
         if field.name == "delta":
             cells = layout.first_row[index : index + 1]
-            fields[index] = replace(field, unit=_unit_of_range(blocks(), "".join(cells)))
+            fields[index] = _with_unit_of_range(field, blocks(), "".join(cells))
     return replace(layout, fields=fields, used=find_columns(fields))
 
 
@@ -167,9 +167,15 @@ def _of_vectors(origin: str, settings: Settings) -> str:
     return f"{frame} at {place}" if frame else ""
 
 
-def _unit_of_range(blocks: Iterable[str], first: str) -> str:
-    """Return the unit of "delta". Only the notes below the rows state it, and they may be cut."""
+def _with_unit_of_range(field: Field, blocks: Iterable[str], first: str) -> Field:
+    """Give "delta" its unit. Only the notes below the rows state it, and they may be cut."""
     for block in blocks:
         if stated := _UNIT_OF_RANGE.search(block):
-            return stated[1].lower()
-    return "km" if re.fullmatch(NUMBER, first) and float(first) > _RANGE_IN_KM else "au"
+            return replace(field, unit=stated[1].lower())
+    if not (re.fullmatch(NUMBER, first) and float(first) > _RANGE_IN_KM):
+        return replace(field, unit="au")
+    caution = (
+        f"Horizons' note on delta is cut off, and a range over {_RANGE_IN_KM} was taken as km. If "
+        f"it is in au, give {argument('units', distance='au')}"
+    )
+    return replace(field, unit="km", caution=caution)

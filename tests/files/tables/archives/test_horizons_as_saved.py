@@ -236,6 +236,17 @@ def test_a_low_satellites_range_in_km_is_told_by_the_notes(convert):
     assert "distance = delta (km)" in convert.said
 
 
+def test_a_far_range_whose_note_is_cut_off_is_warned_of(convert):
+    far = np.tile([250 * erfa.DAU / 1000, 0, 0], (3, 1))
+    whole = angles_table(LA_PALMA, "R.A._(ICRF), DEC_(ICRF)", far)
+    cut = whole.partition("toward")[0]
+    convert(cut, "--to TOD")
+    assert "was taken as km. If it is in au, give --unit distance=au" in convert.said
+    expected = convert(whole, "--to TOD")
+    assert convert(cut, "--to TOD --unit distance=au") == expected
+    assert "warning" not in convert.said
+
+
 def test_places_from_another_body_stay_among_the_stars(convert):
     heading = " Date__(UT)__HR:MN, , , R.A._(ICRF), DEC_(ICRF), R.A._(a-app), DEC_(a-app), delta,"
     settings = ["Center-site name: BODY CENTER", "RA format       : DEG"]

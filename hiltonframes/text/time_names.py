@@ -93,6 +93,11 @@ def is_time_name(field: Field) -> bool:
     return any(is_named(pattern, field) for pattern in parts)
 
 
+def holds_times(field: Field) -> bool:
+    """Return whether a column holds times, by its name or by its UCD."""
+    return is_time_name(field) or ucd_words(field)[0] == "time.epoch"
+
+
 def whole_times(fields: Sequence[Field], taken: Collection[int]) -> list[int]:
     """Return the columns that may each hold a time. A plain "epoch" is the least likely."""
     found = [n for n, f in enumerate(fields) if n not in taken and is_named(WHOLE_TIME, f)]

@@ -14,7 +14,7 @@ from hiltonframes.exceptions import InputError, argument
 from hiltonframes.text.clocks import AT_THE_EARTH, Clock, counted_from, scale_named, step_named
 from hiltonframes.text.columns import Field, as_text, is_named, squeezed, ucd_words
 from hiltonframes.text.numbers import NUMBER
-from hiltonframes.text.time_names import clock_in_names, count_in_name, is_time_name
+from hiltonframes.text.time_names import clock_in_names, count_in_name, holds_times
 from hiltonframes.text.times import SCALES
 
 from . import fits_keywords
@@ -66,7 +66,7 @@ class Statements:
             field = replace(field, **system or {}, default_frame=default)
             if own is not None:
                 field = replace(field, clock=own)
-            elif _holds_times(field):
+            elif holds_times(field):
                 field = self._with_clock_unsaid(field, clock)
             if len(dates) == 1 and is_component(field):
                 field = self._with_date(field, dates[0])
@@ -149,10 +149,6 @@ def _is_j2000(system: Field) -> bool:
     return frame_class(system.system) in (ac.ICRS, ac.FK5) and "2000" in (system.equinox or "2000")
 
 
-def _holds_times(field: Field) -> bool:
-    return is_time_name(field) or ucd_words(field)[0] == "time.epoch"
-
-
 def _text(value: Any) -> str:
     text = value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
     return "" if value is None or text == "--" else text.strip()
@@ -195,7 +191,7 @@ def timesys_for(field: Field, *, is_own: bool) -> dict[str, str] | None:
     clock = field.clock
     clock = replace(clock, scale=clock.scale or "UTC") if clock.origin or clock.position else clock
     scale = scale_named(clock.scale)
-    if not (clock.scale and (is_own or _holds_times(field))) or clock.zone:
+    if not (clock.scale and (is_own or holds_times(field))) or clock.zone:
         return None
     if not is_own and "scale" in clock_in_names([field]):
         return None

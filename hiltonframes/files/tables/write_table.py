@@ -7,9 +7,11 @@ from typing import IO
 
 import numpy as np
 
-from hiltonframes.exceptions import is_refusal, note, package_that_raised
+from hiltonframes.exceptions import argument, is_refusal, note, package_that_raised
 from hiltonframes.files.writing import STANDARD_STREAM, writing
+from hiltonframes.text.clocks import UNIVERSAL_TIME, scale_named
 from hiltonframes.text.columns import Cells, Field, as_text
+from hiltonframes.text.time_names import holds_times
 
 from .astropy_io import write_whole
 from .formats import SEPARATORS
@@ -32,6 +34,7 @@ def write_table(
     with writing(path, overwrite=overwrite) as file:
         if form in SEPARATORS:
             _write_delimited(source, file, SEPARATORS[form])
+            _note_lost_scales(source)
             return
         source = with_distinct_names(source)
         if form == "parquet":
@@ -79,6 +82,20 @@ def _write_delimited(source: Source, file: IO[bytes], separator: str) -> None:
             texts = (_written(cells[start : start + step], separator) for cells in columns)
             rows = map(separator.join, zip(*texts, strict=True))
             file.write("\n".join([*rows, ""]).encode())
+
+
+def _note_lost_scales(source: Source) -> None:
+    """Tell of times that would be read back as UTC, since only a header gave their scale."""
+    for field in source.described:
+        scale = scale_named(field.clock.scale)
+        # An archive's heading, such as JDTDB, is read again.
+        if scale in (None, "utc", UNIVERSAL_TIME) or field.alias or not holds_times(field):
+            continue
+        if scale not in re.split("[^a-z0-9]", field.name.lower()):
+            note(
+                f"plain text does not record that column {field.name} is in {scale.upper()}: give "
+                f"{argument('scale', scale)} to read it again, or write ECSV"
+            )
 
 
 def _written(cells: Cells, separator: str) -> list[str]:

@@ -199,6 +199,18 @@ def test_clocks_in_a_file_and_in_each_format(convert, name, time, header):
             within((hf.read_coordinates(f"out.{suffix}", **options).obstime - NOON).sec, 1e-9, "s")
 
 
+def test_csv_tells_of_a_scale_that_it_loses(convert):
+    for name, scale, is_lost in (
+        ("MJD", "TT", True),
+        ("MJD_TT", "TT", False),
+        ("MJD", "UTC", False),
+    ):
+        save(STAR | {name: [60000.5]}, {"TIMESYS": scale})
+        convert.files("in.fits - --to galactic")
+        assert ("column MJD" in convert.said) == is_lost
+        assert ("give --scale tt to read it again" in convert.said) == is_lost
+
+
 def test_seconds_of_utc_count_leap_seconds_with_a_warning(convert):
     save_state("TIME", 86401.0, {}, {"MJDREF": 57753.0})
     with pytest.warns(UserWarning, match="include the leap seconds"):

@@ -1,5 +1,7 @@
 """Directions on the sky as plain unit vectors."""
 
+import math
+
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import Latitude, SkyCoord, UnitSphericalRepresentation
@@ -40,6 +42,18 @@ def angle_in_words(mas: float, digits: int = 3) -> str:
     """Return an angle in the unit that suits its size."""
     unit = u.mas if mas < 1e3 else u.arcsec if mas < 6e4 else u.arcmin if mas < 3.6e6 else u.deg
     return in_words((mas * u.mas).to(unit), digits)
+
+
+def direction_in_words(unit: Array) -> str:
+    """Return a unit vector as "(0, -0.4, 0.92)"."""
+    x, y, z = np.round(unit, 2) + 0.0
+    return f"({x:g}, {y:g}, {z:g})"
+
+
+def with_error(value: float, error: float, sign: str = "") -> str:
+    """Return "12.35 ± 0.04": a value to the last digit that its error leaves."""
+    decimals = max(0, -math.floor(math.log10(error / 2.5)))
+    return f"{value:{sign}.{decimals}f} ± {error:.{decimals}f}"
 
 
 def in_words(size: u.Quantity, digits: int) -> str:

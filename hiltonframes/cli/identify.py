@@ -55,8 +55,10 @@ def identify(options: argparse.Namespace) -> QTable:
         )
     found, result = (_of_states if kinds[0] else _of_stars)(options, unknown, known)
     if options.format != "table":
-        result.meta |= {"fits": bool(found.fits), "rivals": list(found.rivals)}
-    result.meta = {"verdict": found.message} | result.meta
+        result.meta |= {"fits": bool(found.fits), "explained": bool(found.explained)}
+        result.meta["rivals"] = list(found.rivals)
+    call = {} if found.call is None else {"call": found.call}
+    result.meta = {"verdict": found.message} | call | result.meta
     return result
 
 
@@ -89,7 +91,7 @@ def _of_states(options: argparse.Namespace, unknown: Listing, known: Listing) ->
         _note_other_times((unknown.times[theirs[whole]] - known.times[ours[whole]]).sec)
     found = identify_frame(
         unknown.data[theirs],
-        coordinate(known.frame, known.data[ours].without_differentials(), time),
+        coordinate(known.frame, known.data[ours], time),
         errors=_errors(options, u.m),
         eop=route.as_typed(options.eop),
     )
@@ -121,12 +123,11 @@ def _of_stars(options: argparse.Namespace, unknown: Listing, known: Listing) -> 
         if known.times is None:
             raise ValueError(f"{options.known} does not state its epoch: give --epoch")
         stars = observe(coordinate(frame, data, known.times[ours]), time).bcrs
+    elif time is not None:
+        raise ValueError(f"--time moves stars by their motions: {options.known} has none")
     else:
-        if data.differentials:
-            note("the stars are compared as they stand: give --time if UNKNOWN has another epoch")
-        elif time is not None:
-            raise ValueError(f"--time moves stars by their motions: {options.known} has none")
-        stars = coordinate(frame, data.without_differentials(), None)
+        has_epoch = data.differentials and known.times is not None
+        stars = coordinate(frame, data, known.times[ours] if has_epoch else None)  # type: ignore[index]
 
     errors = _errors(options, u.mas)
     if errors is None and unknown.errors is not None:
@@ -135,6 +136,8 @@ def _of_stars(options: argparse.Namespace, unknown: Listing, known: Listing) -> 
         note(f"the errors are those that {'UNKNOWN gives' if own.isscalar else 'both lists give'}")
     measured = SkyCoord(ICRS(unknown.data[theirs].without_differentials()))
     found = identify_bias(measured, stars, errors)
+    if "years_moved" in found.fitted and time is None:
+        note("UNKNOWN's epoch was fitted to the proper motions: give --time if you know it")
 
     result = found.table["name", "chi2", "p_value", "rms"]
     if options.format != "table":
@@ -194,7 +197,8 @@ def _best(
         gaps = apart(theirs[pairings[how][0]], ours[pairings[how][1]]).value
         return float(np.median(gaps[np.isfinite(gaps)])) if np.isfinite(gaps).any() else np.inf
 
-    how = min(pairings, key=misfit)
+    # In another frame or unit, no pairing brings the pairs near, and names and times are to be trusted.
+    how = min(pairings, key=lambda one: misfit(one) * (2 if one == "in order" else 1))
     first, second = pairings[how]
     note(f"paired {len(first):,} of {counts[0]:,} rows {how}")
     return first, second

@@ -76,7 +76,10 @@ def render(table: QTable, style: str) -> str:
         units = {name: str(column.unit) for name, column in plain.columns.items() if column.unit}
         rows = [dict(zip(plain.colnames, row, strict=True)) for row in plain.as_array().tolist()]
         return json.dumps({**plain.meta, "units": units, "rows": rows}, indent=2)
-    heading = [f"{key}: {value}" for key, value in plain.meta.items()]
+    heading = [
+        f"{key}: {value}".replace("\n", "\n" + " " * len(f"{key}: "))
+        for key, value in plain.meta.items()
+    ]
     return "\n".join([*heading, *plain.pformat(max_lines=-1, max_width=-1)])
 
 

@@ -8,7 +8,7 @@ from scipy import stats
 
 import hiltonframes as hf
 from hiltonframes.analysis.directions import east_and_north
-from hiltonframes.analysis.outliers import find_outliers
+from hiltonframes.analysis.star_lists.outliers import find_outliers
 
 from ..helpers import directions, stars, within, xyz
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import permutations, product
-from typing import Any, NamedTuple, TypeAlias
+from itertools import product
+from typing import Any, NamedTuple
 
 import astropy.coordinates as ac
 import astropy.units as u
@@ -13,8 +13,8 @@ from astropy.time import Time
 from astropy_iers_data import IERS_A_FILE
 
 from hiltonframes.eop import EOP
-from hiltonframes.eop.parameters import instants_for, load
-from hiltonframes.eop.timescales import Instants, any_year, tt_minus_utc
+from hiltonframes.eop.parameters import instants_for
+from hiltonframes.eop.timescales import any_year, tt_minus_utc
 from hiltonframes.frames.bias import VARIANTS
 from hiltonframes.frames.celestial import (
     CIRS,
@@ -26,25 +26,18 @@ from hiltonframes.frames.celestial import (
 )
 from hiltonframes.frames.facts import borrows_choices, twin_of
 from hiltonframes.frames.terrestrial import ITRS, TIRS
-from hiltonframes.models.constants import DAY, J2000_MJD, MAS
+from hiltonframes.models.constants import DAY, J2000_MJD
 from hiltonframes.models.itrf import realisations
-from hiltonframes.numerics.dual import Array, Plain, value_of
 
-#: The scale in which some times were written, and that in which they were read.
-Clock: TypeAlias = tuple[str, str]
+from . import scoring
+from .clocks import Clock, clock_cost
+from .steps import at_time
+from .words import NO_ORIENTATION
 
 GEOCENTRIC = (ac.GCRS, EME2000, ITRS, TEME, TrueOfDate, MeanOfDate, CIRS)
 BARYCENTRIC = (ac.ICRS, J2000Dynamical)
-_MINUS_TT = {"TT": 0.0, "TAI": -32.184, "GPS": -51.184}
-_SCALES = ("UTC", "UT1", *_MINUS_TT)
-#: Leaving out UT1 − UTC is the same as reading UTC as UT1.
-NO_UT1 = ("UTC", "UT1")
 ZERO = EOP.fixed()
-#: Faithful implementations of one procedure differ by this angle, as an rms.
-SAME_PROCEDURE = 0.05 * MAS
-# Two series of Earth orientation differ by these, in the pole offsets and in the whole rotation.
-# The second also covers a tool that holds UT1 in a single float64 Julian date.
-_OTHER_OFFSETS, _OTHER_ROTATION = 0.25 * MAS, 0.6 * MAS
+_OFFSETS_ALONE = "without UT1-UTC"
 
 # A cost is roughly minus the logarithm of how often tools make a choice. Of the candidates that
 # fit alike, the cheapest is the answer. The variant "iers" is left out: it is 0.01 mas from the
@@ -71,6 +64,11 @@ class Source(NamedTuple):
     def is_table(self) -> bool:
         """Whether the values are interpolated, and sub-daily terms can be added."""
         return _is_table(self.eop)
+
+    @property
+    def has_rotation(self) -> bool:
+        """Whether there are values of UT1 and polar motion."""
+        return self.eop != ZERO and self.words != _OFFSETS_ALONE
 
 
 class Candidate(NamedTuple):
@@ -134,19 +132,16 @@ class Space:
                 turns or (has_pole and (source.is_table or source.eop == ZERO))
             ):
                 continue
-            yield plain
+            if source.words != _OFFSETS_ALONE:
+                yield plain
             if source.eop != ZERO and (kind is ITRS or self._varies_known_itrs(plain)):
                 yield plain._replace(polar_motion=False)
-            if self.has_span and "axes_epoch" in _attributes(kind):
+            if (
+                self.has_span
+                and source.words != _OFFSETS_ALONE
+                and "axes_epoch" in _attributes(kind)
+            ):
                 yield plain._replace(frozen=True)
-
-    def clocks(self, candidate: Candidate) -> list[Clock]:
-        """Return the wrong readings of the clock that would change a candidate's positions."""
-        ends = candidate.kind, self.known_kind
-        if not any("pn_model" in _attributes(kind) for kind in ends):
-            return []
-        has_ut1 = self.spins(candidate) and candidate.source.eop != ZERO
-        return [(a, b) for a, b in permutations(_SCALES, 2) if has_ut1 or "UT1" not in (a, b)]
 
     def details(self, outline: Candidate) -> dict[str, list[Any]]:
         """Return the other values of each field whose effect is small enough to add up."""
@@ -161,7 +156,6 @@ class Space:
             "interpolation": ["linear"],
             "itrf": [name for name in realisations() if name != "ITRF2020"],
             "bias": [variant.name for variant in VARIANTS[1:]],
-            "clock": [] if self.spins(outline) else self.clocks(outline),
         }
         if self.is_detour:
             choices["itrf"] = choices["bias"] = []
@@ -172,10 +166,10 @@ class Space:
 
         kept: dict[str, list[Any]] = {}
         for field, values in choices.items():
-            seen = {(self.specs(outline), outline.clock)}
+            seen = {self.specs(outline)}
             for value in values:
                 changed = outline._replace(**{field: value})
-                if (key := (self.specs(changed), changed.clock)) not in seen:
+                if (key := self.specs(changed)) not in seen:
                     seen.add(key)
                     kept.setdefault(field, []).append(value)
         return kept
@@ -190,8 +184,7 @@ class Space:
             return 0.0
         if field == "clock":
             assert self.first_time is not None
-            is_stated = self.first_time.scale.upper() in value
-            return 1.5 if value == NO_UT1 else 4.5 - is_stated + 0.5 * ("UT1" in value)
+            return clock_cost(value, self.first_time)
         if field == "model":
             return _MODEL_COSTS[value[0]] + 0.4 * (not value[1])
         if field == "itrf":
@@ -214,15 +207,19 @@ class Space:
 
     def tolerance(self, candidate: Candidate) -> float:
         """Return the rms angle by which a tool that follows this candidate may differ from us."""
+        if not any("pn_model" in _attributes(kind) for kind in (candidate.kind, self.known_kind)):
+            return scoring.SAME_PROCEDURE
         has_data = candidate.source.eop != ZERO
         if self.known_kind in (ITRS, TIRS) and not self._chooses_for_known_crust(candidate):
-            return _OTHER_ROTATION
+            return scoring.OTHER_ROTATION
         if has_data and (candidate.kind is ITRS or self.known_kind in (ITRS, TIRS)):
-            return _OTHER_ROTATION
+            return scoring.OTHER_ROTATION
         has_pole = any("eop" in _attributes(kind) for kind in (candidate.kind, self.known_kind))
         name, offsets = candidate.model
         has_offsets = has_data and has_pole and offsets and name != "1980"
-        return _OTHER_OFFSETS if has_offsets else SAME_PROCEDURE
+        if self.spins(candidate):
+            return scoring.ROUNDED_DATE
+        return scoring.OTHER_OFFSETS if has_offsets else scoring.OTHER_PROGRAM
 
     def specs(self, candidate: Candidate) -> tuple[Spec | None, Spec]:
         """Return the known frame, or None if it is as stated, and the unknown one."""
@@ -269,6 +266,10 @@ class Space:
             kept = {k: v for k, v in frozen.items() if v is not None}
             start = known.kind(**dict(known.attributes) | kept)
         return [at_time(start, time), at_time(unknown.kind(**attributes), time)]
+
+    def plain_frame(self, kind: type) -> ac.BaseCoordinateFrame:
+        """Return a frame by the best practice, with no time."""
+        return self.frames(Candidate(kind, self.sources[0]), None)[1]
 
     def eop(self, candidate: Candidate) -> EOP:
         """Return a candidate's Earth orientation."""
@@ -322,40 +323,23 @@ def sources_for(eop: EOP | None, known_eop: EOP | None, time: Time | None) -> tu
             sources.append(Source(known_eop, "with the known frame's Earth orientation", 0.5))
         sources.append(Source(EOP.table(IERS_A_FILE), "with the values of finals2000A", 1.0))
     if chosen != ZERO:
-        sources.append(Source(ZERO, "with no Earth orientation applied", 0.9))
+        sources.append(Source(ZERO, NO_ORIENTATION, 0.9))
     if sources[0].is_table and time is not None:
         instants = instants_for(chosen, time)
         utc = instants.day + instants.fraction - tt_minus_utc(instants) / DAY
         days = np.unique(np.floor(utc + J2000_MJD + 1e-9))
+        with any_year():
+            midnight = Time(days[len(days) // 2], format="mjd", scale="utc")
+            at = replace(chosen, tides=False, libration=False).at(midnight)
+        # Rounded, they make a short string for the frame's attribute.
+        offsets = {name: getattr(at, name).round(4) for name in ("dx", "dy")}
+        rotation = {name: getattr(at, name).round(8) for name in ("xp", "yp", "ut1_utc")}
+        if any(offset.value for offset in offsets.values()):
+            sources.append(Source(EOP.fixed(**offsets), _OFFSETS_ALONE, 0.6))
         if days.size == 1:
-            with any_year():
-                midnight = Time(days[0], format="mjd", scale="utc")
-                at = replace(chosen, tides=False, libration=False).at(midnight)
-            held = EOP.fixed(xp=at.xp, yp=at.yp, ut1_utc=at.ut1_utc, dx=at.dx, dy=at.dy)
+            held = EOP.fixed(**offsets, **rotation)
             sources.append(Source(held, "with the Earth orientation of 0h UTC held all day", 2.5))
     return tuple(sources)
-
-
-def clock_offset(clock: Clock, eop: EOP, time: Time) -> Array:
-    """Return the seconds from each time to the one whose second scale reads as its first does."""
-
-    def minus_tt(scale: str, instants: Instants) -> Plain:
-        if scale == "UT1":
-            return value_of(load(eop, time).pole_and_ut1(instants, False)[2])
-        return -tt_minus_utc(instants) if scale == "UTC" else _MINUS_TT[scale]
-
-    now = instants_for(eop, time)
-    written = minus_tt(clock[0], now)
-    seconds = written - minus_tt(clock[1], now)
-    then = Instants(now.day, now.fraction + seconds / DAY)
-    return np.broadcast_to(np.round(written - minus_tt(clock[1], then), 9), time.shape)
-
-
-def at_time(frame: ac.BaseCoordinateFrame, time: Time | None) -> ac.BaseCoordinateFrame:
-    """Return a frame without data, at another time if it has one."""
-    if "obstime" in frame.frame_attributes:
-        return frame.replicate_without_data(obstime=time)
-    return frame.replicate_without_data()
 
 
 @lru_cache(maxsize=16)

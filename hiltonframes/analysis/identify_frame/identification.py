@@ -1,45 +1,36 @@
 """`identify_frame`: which frame an ephemeris is in, and how it was made."""
 
-import math
 import warnings
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import GCRS, BaseCoordinateFrame, CartesianRepresentation, SkyCoord
+from astropy.coordinates import BaseCoordinateFrame, CartesianRepresentation, SkyCoord
 from astropy.table import QTable
-from astropy.time import Time
 
 from hiltonframes.eop import EOP
-from hiltonframes.eop.timescales import usable_times
-from hiltonframes.frames.celestial import EME2000
-from hiltonframes.frames.facts import borrows_choices
-from hiltonframes.frames.terrestrial import ITRS, TIRS
-from hiltonframes.models.constants import MAS
-from hiltonframes.numerics.dual import Array
 
-from . import verdict as words
-from .candidates import SAME_PROCEDURE, Candidate, Space, at_time, sources_for
+from .call import converting_call
+from .conclusion import Conclusion
 from .inputs import Pairs, started, time_of
-from .search import LONGEST_SPIN, Finding, Positions, Scorer, search, spread
-
-# The search is made on this many positions, and its answer is checked on all.
-_SAMPLE = 250
-# A way through another frame brings the errors of Earth orientation, which explain any less.
-_LEAST_DETOUR = 2 * MAS
+from .steps import Hop, Steps, at_time, follow
+from .trial import investigate
+from .verdict import message
 
 
 @dataclass(frozen=True, eq=False)
 class FrameIdentification:
-    """The result of `identify_frame`. Printing it gives the verdict and the table."""
+    """The result of `identify_frame`. Printing it gives the verdict, the call and the table."""
 
-    #: The frame of the best candidate, whether or not it `fits`, with the known ``obstime``.
+    #: The frame that comes nearest, whether or not it `fits`, with the known ``obstime``.
     frame: BaseCoordinateFrame
     #: The time at which the other tool turned the axes, minus the known ``obstime``. It is one
     #: value, unless UT1 or a leap second makes it differ from position to position.
     time_offset: u.Quantity
-    #: Whether the best candidate agrees with the data.
+    #: Whether ``known.transform_to(frame)`` gives the unknown positions, and any velocities, to
+    #: their precision. It is false for a fault that no frame has, even if that is `explained`.
     fits: bool
     #: The other candidates that the data cannot tell from the best, in words.
     rivals: tuple[str, ...]
@@ -47,8 +38,8 @@ class FrameIdentification:
     message: str
     #: The best candidate, its rivals, and then others from near to far. Each has its ``name`` in
     #: words, its ``rms`` distance from the unknown positions, that as an ``angle``, and whether it
-    #: ``fits``. Then come its ``frame``, ``pn_model``, ``eop``, ``frame_bias``, ``itrf`` and median
-    #: ``time_offset``.
+    #: ``fits`` them, with all its faults. Then come its ``frame``, ``pn_model``, ``eop``,
+    #: ``frame_bias``, ``itrf`` and median ``time_offset``.
     table: QTable
     #: The known frame as the other tool understood it. It is the known positions' own, unless that
     #: tool's model or Earth orientation lies on their side, as when they are in the ITRS.
@@ -56,6 +47,20 @@ class FrameIdentification:
     #: The frame to which the known positions are taken first, or None. It is set if they are not
     #: geocentric and equatorial, or if the other tool started from positions in another frame.
     via: BaseCoordinateFrame | None
+    #: The Python that turns the unknown numbers into the known ones, or None if no call can.
+    call: str | None = None
+    #: The other tool's ``ut1_utc``, ``xp`` and ``yp`` minus the IERS's, at the middle of the times.
+    #: Each is a value and its 1σ error, and is there only if it was fitted.
+    fitted: Mapping[str, u.Quantity] = field(default_factory=dict)
+    _steps: Steps | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"fitted": {}} | state)
+
+    @property
+    def explained(self) -> bool:
+        """Whether the cause was found, so that `reproduce` gives the unknown positions."""
+        return bool(self.table["fits"][0])
 
     @property
     def ambiguous(self) -> bool:
@@ -66,7 +71,8 @@ class FrameIdentification:
         """Return the numbers that the best candidate makes of the known positions.
 
         They are taken to `via`, if there is one. Their numbers are then put in `known_frame` and
-        transformed to `frame`, with `time_offset` added to the ``obstime`` of both.
+        transformed to `frame`, with `time_offset` added to the ``obstime`` of both, and with any
+        fault that the verdict names.
 
         Examples
         --------
@@ -81,8 +87,8 @@ class FrameIdentification:
         start = started(known, None if self.via is None else at_time(self.via, time))
         if time is not None and np.any(self.time_offset.value):
             time = time + self.time_offset
-        moved = at_time(self.known_frame, time).realize_frame(start.data)
-        return moved.transform_to(at_time(self.frame, time)).cartesian
+        steps = self._steps or ((Hop(self.known_frame, self.frame), True),)
+        return follow(steps, start.data, time)
 
     def __repr__(self) -> str:
         return f"<FrameIdentification: {self.message}>"
@@ -90,7 +96,9 @@ class FrameIdentification:
     def __str__(self) -> str:
         shown = self.table["rms", "angle", "fits", "name"]
         lines = shown.pformat(max_lines=-1, max_width=-1, align=[">", ">", ">", "<"])
-        return "\n".join([self.message, *(line.rstrip() for line in lines)])
+        return "\n".join(
+            [self.message, *filter(None, [self.call]), *(line.rstrip() for line in lines)]
+        )
 
 
 def identify_frame(
@@ -98,15 +106,17 @@ def identify_frame(
 ) -> FrameIdentification:
     """Find which frame some positions are in, from the same positions in a known frame.
 
-    It tries the GCRS, `EME2000`, `MeanOfDate`, `TrueOfDate`, `TEME`, `CIRS`, `TIRS` and `ITRS`,
-    with each model, frame bias and realisation, with each effect of Earth orientation left out, and
-    with the times read in a wrong scale. Of the candidates that fit alike, it gives the plainest.
+    It tries this package's geocentric frames with each of their choices, the ecliptic, B1950, the
+    FK4 and SPICE's IAU_EARTH. If none fits, it looks for a step that was left out or reversed, a
+    wrong clock or unit, and another UT1 or pole. It names a cause only if chance cannot account
+    for the match, and otherwise describes what the nearest plain frame leaves.
 
     Parameters
     ----------
     unknown : `~astropy.coordinates.CartesianRepresentation`
         The positions in the unknown frame. A quantity with x, y and z on its last axis serves too,
-        and so does a coordinate, of which only the numbers count. Velocities are not used.
+        and so does a coordinate, of which only the numbers count. Velocities are checked if both
+        sides have them.
     known : `~astropy.coordinates.SkyCoord`
         The same positions in the same order, with their ``obstime``. Masked or NaN pairs are left
         out.
@@ -135,131 +145,20 @@ def identify_frame(
     """
     pairs = Pairs(unknown, known, errors)
     chosen = None if eop is None else EOP.parse(eop)
-    # The answer is transformed to once more below, and gives any warning then.
+    # The answer is transformed to once more by the conclusion, and gives any warning then.
     with warnings.catch_warnings(action="ignore"):
-        trial = _attempt(pairs, pairs.via, chosen)
-        detours = (_attempt(pairs, via, chosen, is_detour=True) for via in _detours(trial, chosen))
-        trial = next((detour for detour in detours if detour.finding.fits), trial)
-        space, best = trial.sample.space, trial.finding.best
-        table = _table(trial)
-        from_full = _from_full_procedure(trial.sample, best)
-        time_offset = _time_offset(space, best, pairs.obstime)
-
-    made = Positions(space, trial.known, pairs.time).made_by(best)
-    scorer = Scorer(pairs.unknown, trial.variance)
-    allowed = float(scorer.allowed(space.tolerance(best)))
-    fits = trial.finding.fits and scorer.mean_square(made) <= allowed
-    table["fits"] &= fits
-    name, *rivals = table["name"][: 1 + fits * len(trial.finding.rivals)].tolist()
-    if fits:
-        message = words.verdict(name, pairs.unknown - made, from_full, rivals)
-        if getattr(trial.via, "pn_model", None) == "1980":
-            message += " The known positions were themselves made from the ITRS by IAU 1976/1980."
-        if scorer.mean_square(made) > scorer.allowed(SAME_PROCEDURE):
-            message += " A residual of that size can come from another series of Earth orientation."
-    else:
-        message = words.failure(name, pairs, made, trial.known, math.sqrt(allowed))
-    if pairs.left_out:
-        message += f" Masked or NaN positions left out: {pairs.left_out}."
-    known_frame, frame = space.frames(best, pairs.obstime)
+        outcome = investigate(pairs, chosen)
+    found = Conclusion(outcome, known)
     return FrameIdentification(
-        frame, time_offset, fits, tuple(rivals), message, table, known_frame, trial.via
+        found.frame,
+        found.time_offset,
+        found.fits,
+        tuple(rival.name for rival in found.rivals),
+        message(found),
+        found.table,
+        found.known_frame,
+        outcome.trial.via,
+        converting_call(found, unknown),
+        dict(found.best.fitted),
+        found.steps,
     )
-
-
-class _Trial(NamedTuple):
-    """A search, and what it was made on."""
-
-    via: BaseCoordinateFrame | None
-    known: Array
-    variance: Array
-    sample: Positions
-    scorer: Scorer
-    finding: Finding
-
-    @property
-    def angle(self) -> float:
-        """The best candidate's rms residual, in radians."""
-        residual = math.sqrt(self.scorer.mean_square(self.sample.made_by(self.finding.best)))
-        return residual / (self.scorer.radius or 1.0)
-
-
-def _attempt(
-    pairs: Pairs, via: BaseCoordinateFrame | None, eop: EOP | None, *, is_detour: bool = False
-) -> _Trial:
-    via = None if via is None else at_time(via, pairs.obstime)
-    start = started(pairs.frame, via)
-    known = pairs.rows(start)
-    known_eop = None if is_detour else getattr(start, "eop", None)
-    sources = sources_for(eop, known_eop and EOP.parse(known_eop), pairs.time)
-    first_time = None if pairs.time is None else pairs.time[int(np.argmin(pairs.seconds))]
-    space = Space(at_time(start, None), sources, first_time, bool(pairs.seconds.any()), is_detour)
-    index = spread(len(known), _SAMPLE)
-    sample = Positions(space, known[index], None if pairs.time is None else pairs.time[index])
-    for variance in pairs.variances:
-        scorer = Scorer(pairs.unknown[index], variance[index])
-        finding = search(sample, scorer)
-        if finding.fits:
-            break
-    return _Trial(via, known, variance, sample, scorer, finding)
-
-
-def _detours(trial: _Trial, eop: EOP | None) -> list[BaseCoordinateFrame]:
-    """Return the frames in which both lists may have started, if nothing else explains them."""
-    space, scorer = trial.sample.space, trial.scorer
-    stretch = np.linalg.norm(scorer.unknown, axis=-1) - np.linalg.norm(trial.sample.known, axis=-1)
-    is_turned = scorer.weights @ stretch**2 <= scorer.allowed(SAME_PROCEDURE)
-    if trial.finding.fits or space.first_time is None or not is_turned:
-        return []
-    if not _LEAST_DETOUR < trial.angle < LONGEST_SPIN:
-        return []
-    if space.known_kind in (ITRS, TIRS):
-        return [GCRS()]
-    # Much that is called J2000 was itself made from the ITRS by the 1980 theory.
-    models = ["2006", "1980"] if space.known_kind is EME2000 else ["2006"]
-    return [ITRS(pn_model=name, eop=eop or "iers") for name in models]
-
-
-def _time_offset(space: Space, best: Candidate, time: Time | None) -> u.Quantity:
-    """Return the clock's error at every time, or once if it is the same at all."""
-    if time is None or best.clock is None:
-        return 0.0 * u.s
-    seconds = np.asarray(Positions(space, np.zeros(3), usable_times(time)[0]).offset(best))
-    same = np.ptp(seconds) < 1e-8
-    return (seconds.flat[0] if same else np.broadcast_to(seconds, time.shape)) * u.s
-
-
-def _from_full_procedure(sample: Positions, best: Candidate) -> float | None:
-    """Return how far the best candidate is from the same frame by the best practice, if at all."""
-    full = Candidate(best.kind, sample.space.sources[0], frozen=best.frozen)
-    if best.reading == "alike" or (borrows_choices(sample.space.known) and best.kind is GCRS):
-        full = full._replace(reading="alike")
-    return math.sqrt(3 * np.mean((sample.made_by(best) - sample.made_by(full)) ** 2)) or None
-
-
-def _table(trial: _Trial) -> QTable:
-    sample, scorer, finding = trial.sample, trial.scorer, trial.finding
-
-    def row(candidate: Candidate) -> dict[str, Any]:
-        made, offset = sample.made_by(candidate), sample.offset(candidate)
-        rms = math.sqrt(3 * np.mean((made - scorer.unknown) ** 2))
-        radius = math.sqrt(3 * np.mean(scorer.unknown**2)) or math.inf
-        specs = [spec for spec in sample.space.specs(candidate) if spec]
-        attributes = {name: value for spec in specs for name, value in spec.attributes if value}
-        return {
-            "name": words.described(sample.space, candidate, offset),
-            "rms": rms * u.m,
-            "angle": (rms / radius * u.rad).to(u.mas),
-            "fits": scorer.mean_square(made) <= scorer.allowed(sample.space.tolerance(candidate)),
-            "frame": specs[-1].kind.name,
-            **{k: str(attributes.get(k, "")) for k in ("pn_model", "eop", "frame_bias", "itrf")},
-            "time_offset": np.median(offset) * u.s,
-        }
-
-    leading = [row(candidate) for candidate in (finding.best, *finding.rivals)]
-    others = {one["name"]: one for one in map(row, reversed(finding.others))}
-    for one in leading:
-        others.pop(one["name"], None)
-    table = QTable(rows=leading + sorted(others.values(), key=lambda one: one["rms"]))
-    table["rms"].info.format = table["angle"].info.format = ".4f"
-    return table

@@ -1,6 +1,7 @@
 """The two lists of positions that `identify_frame` takes, and how coarsely they were rounded."""
 
 import math
+from itertools import permutations
 from typing import Any
 
 import astropy.coordinates as ac
@@ -10,24 +11,27 @@ from astropy.coordinates import BaseCoordinateFrame, BaseRepresentation, SkyCoor
 from astropy.time import Time
 from astropy.utils.masked import get_data_and_mask
 
+from hiltonframes.analysis.rounding import rounding_steps
 from hiltonframes.engine.masks import nan_where_masked
 from hiltonframes.eop import EOP
 from hiltonframes.eop.parameters import instants_for
 from hiltonframes.frames.celestial import EME2000
-from hiltonframes.frames.facts import borrows_choices
+from hiltonframes.frames.facts import borrows_choices, centre_of
+from hiltonframes.frames.geometric import Geometric, as_geometric
 from hiltonframes.frames.planning import stated_time
 from hiltonframes.frames.terrestrial import TIRS
 from hiltonframes.models.constants import DAY
 from hiltonframes.numerics.dual import Array
 
 from .candidates import BARYCENTRIC, GEOCENTRIC
-from .search import Scorer, metres
+from .scoring import Scorer
+from .steps import SPEED, as_cartesian, at_time, metres
 
 # Numbers rounder than this were chosen, not rounded.
 _COARSEST_M = 1e3
-# Past this many digits, float64 cannot show whether a number was rounded.
-_MOST_DIGITS = 14
 _FARTHEST = 1e28 * u.m
+# The units of length that are taken for one another.
+_UNITS = (u.m, u.km, u.au, u.cm, u.imperial.ft, u.imperial.nmi, u.imperial.mi)
 
 
 class Pairs:
@@ -46,19 +50,28 @@ class Pairs:
                 "they must be the same positions, in the same order"
             )
         theirs, given = theirs.reshape(-1, 3), given.reshape(-1, 3)
+        #: How many times too long a wrong unit makes the unknown positions. It is taken out here.
+        self.scale = _wrong_unit(theirs, given)
+        theirs = theirs.value * u.Unit(theirs.unit / self.scale)
 
         #: The known times as they were given, or None if the positions are barycentric.
         self.obstime = time_of(known)
         #: The frame to take the known positions to, if theirs is no candidate's kin.
         self.via = None
-        if type(self.frame) in BARYCENTRIC and (
-            self.obstime is None or _same_lengths(given, theirs)
-        ):
+        #: The Sun or the planet about which both lists are, or None.
+        self.centre: str | None = None
+        geometric = as_geometric(self.frame)
+        keeps_centre = self.obstime is None or _same_lengths(given, theirs)
+        if type(self.frame) in BARYCENTRIC and keeps_centre:
             self.obstime = None
+        elif geometric is not None and centre_of(geometric) != "earth" and keeps_centre:
+            self.centre, self.obstime = centre_of(geometric), None
+            self.via = Geometric(center_body=self.centre, ref_axes="ICRF")
         elif self.obstime is None:
             raise ValueError("known needs an obstime: the time of each position")
         elif not _is_geocentric(self.frame):
-            self.via = EME2000(obstime=self.obstime)
+            is_icrf = geometric is not None and geometric.ref_frame in ("ICRF", "ECLIPJ2000")
+            self.via = (ac.GCRS if is_icrf else EME2000)(obstime=self.obstime)
 
         sigma = _errors_in_metres(errors, shape)
         usable = np.isfinite(np.column_stack([theirs.value, given.value, sigma])).all(axis=1)
@@ -79,10 +92,29 @@ class Pairs:
         self.variances = [3 * sigma[usable] ** 2]
         if errors is None:
             self.variances = self._roundings(theirs[usable], given[usable])
+        #: The unknown velocities and the known, as rows in the units given, if both have them.
+        self.velocities: list[u.Quantity] | None = None
+        theirs, given = _velocities(unknown), _velocities(known)
+        if theirs is not None and given is not None:
+            self.velocities = [
+                theirs[usable].value * u.Unit(theirs.unit / self.scale),
+                given[usable],
+            ]
 
-    def rows(self, coord: BaseCoordinateFrame) -> Array:
-        """Return the usable rows of the known positions in some frame, in metres."""
-        rows: Array = nan_where_masked(metres(coord)).reshape(-1, 3)[self.index]
+    def started(self, via: BaseCoordinateFrame | None) -> tuple[BaseCoordinateFrame, Array]:
+        """Return the frame from which to search, and the known positions there in metres."""
+        start = started(self.frame, via)
+        frame = ac.ICRS() if self.centre else at_time(start, None)
+        return frame, self.rows(metres(start.data))
+
+    def known_velocities(self, via: BaseCoordinateFrame | None) -> Array:
+        """Return the known velocities in the same frame, in metres a second."""
+        data = as_cartesian(started(self.frame, via, moving=True).data)
+        return self.rows(data.differentials["s"].get_d_xyz(-1).to_value(SPEED))
+
+    def rows(self, vectors: Array) -> Array:
+        """Return the usable rows of vectors in the shape of the known positions."""
+        rows: Array = nan_where_masked(vectors).reshape(-1, 3)[self.index]
         return rows
 
     def _roundings(self, *numbers: u.Quantity) -> list[Array]:
@@ -90,7 +122,7 @@ class Pairs:
         if coarse.mean() <= 4 * fine.mean():
             return [fine + coarse]
         # Round numbers may be a tool's exact input. If they were rounded, the lengths show it.
-        known = self.rows(started(self.frame, self.via))
+        known = self.started(self.via)[1]
         stretch = np.linalg.norm(self.unknown, axis=-1) - np.linalg.norm(known, axis=-1)
         scorer = Scorer(self.unknown, fine)
         exact = np.mean(stretch**2) <= scorer.most_noise + (1e-14 * scorer.radius) ** 2
@@ -103,43 +135,44 @@ def time_of(known: Any) -> Time | None:
     return stated_time(frame if "obstime" in frame.frame_attributes else known)
 
 
-def started(known: Any, via: BaseCoordinateFrame | None) -> BaseCoordinateFrame:
-    """Return known positions without their velocities, in the frame `via` if there is one."""
+def started(
+    known: Any, via: BaseCoordinateFrame | None, *, moving: bool = False
+) -> BaseCoordinateFrame:
+    """Return known positions in the frame `via` if there is one, with velocities if `moving`."""
     frame = getattr(known, "frame", known)
-    data = frame.data.without_differentials()
+    data = as_cartesian(frame.data if moving else frame.data.without_differentials())
     # A transform keeps float32, which would round the answer too.
-    frame = frame.realize_frame(ac.CartesianRepresentation(data.to_cartesian().xyz.astype(float)))
+    data = ac.CartesianRepresentation(data.xyz.astype(float), differentials=data.differentials)
+    frame = frame.realize_frame(data)
     return frame if via is None else frame.transform_to(via)
 
 
 def rounding_variance(xyz: u.Quantity) -> Array:
-    """Return the mean square length, in m², of the rounding error of each row of positions.
-
-    A file has a fixed number of decimals, or of significant digits, or else it holds float32.
-    """
-    values = np.abs(np.asarray(xyz.value, dtype=float))
-    decade = np.floor(np.log10(np.where(values > 0, values, np.max(values) or 1.0)))
-    steps, significant = _step(values, np.max(decade)), _step(values, decade) * (values > 0)
-    # In a few positions, a round number beside small ones only looks like few significant digits.
-    if len(values) > 3 or np.all(significant <= 1e-5 * values):
-        steps = np.maximum(steps, significant)
-    with np.errstate(over="ignore"):
-        single = values.astype(np.float32)
-    if np.array_equal(single, values):
-        steps = np.maximum(steps, np.spacing(single))
-    metres = np.minimum((steps * xyz.unit).to_value(u.m), _COARSEST_M)
-    variance: Array = np.sum(metres**2, axis=-1) / 12
+    """Return the mean square length of the rounding error of each row, in SI units."""
+    steps = np.minimum((rounding_steps(xyz.value) * xyz.unit).si.value, _COARSEST_M)
+    variance: Array = np.sum(steps**2, axis=-1) / 12
     return variance
 
 
-def _step(values: Array, decade: Array) -> Array:
-    """Return the largest step, some decades below `decade`, of which every value is a multiple."""
-    for digits in range(_MOST_DIGITS):
-        step: Array = np.broadcast_to(10.0 ** (decade - digits), values.shape)
-        count = values / step
-        if np.all(np.abs(count - np.round(count)) <= 1e-15 * count):
-            return step
-    return np.zeros_like(values)
+def _velocities(positions: Any) -> u.Quantity | None:
+    """Return any velocities as rows, with NaN for those that are masked."""
+    data = positions.data if isinstance(positions, SkyCoord | BaseCoordinateFrame) else positions
+    motion = getattr(data, "differentials", {}).get("s")
+    if motion is None or len(motion.components) < 3:
+        return None
+    rows = as_cartesian(data).differentials["s"].get_d_xyz(-1)
+    return nan_where_masked(rows.value).reshape(-1, 3) * rows.unit
+
+
+def _wrong_unit(theirs: u.Quantity, given: u.Quantity) -> float:
+    """Return the ratio of two units of length, if that is the ratio of the positions' lengths."""
+    lengths = [np.linalg.norm(xyz.astype(float).to_value(u.m), axis=-1) for xyz in (theirs, given)]
+    usable = np.all(np.greater(lengths, 0), axis=0)
+    ratios = lengths[0][usable] / lengths[1][usable]
+    for one, other in permutations(_UNITS, 2) if ratios.size else ():
+        if np.allclose(ratios, ratio := one.to(other), rtol=1e-4, atol=0):
+            return float(ratio)
+    return 1.0
 
 
 def _numbers(positions: Any, name: str) -> u.Quantity:

@@ -8,27 +8,26 @@ The sums that matter are then transformed to in earnest.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import astropy.units as u
 import numpy as np
-from astropy.coordinates import BaseCoordinateFrame, CartesianRepresentation
 from astropy.time import Time
 
-from hiltonframes.models.constants import ARCSEC, MAS
+from hiltonframes.eop import EOP
+from hiltonframes.frames.terrestrial import ITRS
+from hiltonframes.models.constants import ARCSEC
+from hiltonframes.models.earth_rotation import EARTH_SPIN
 from hiltonframes.numerics.dual import Array, Plain
 
-from .candidates import SAME_PROCEDURE, Candidate, Clock, Space, clock_offset
+from .candidates import Candidate, Space
+from .clocks import Clocks, clock_offset, with_one_offset
+from .scoring import DISTINCT, RIVAL_COST, SAME_PROCEDURE, Scorer, spread, turn_about_z
+from .steps import as_data, metres
 
-# No number of positions tells angles apart that are closer than this.
-_FINEST = 0.002 * MAS
-# Differences between tools are smooth, so that many positions count as only a few.
-_MOST_FREEDOM = 8
-# Half of the χ² of 3σ.
-_DISTINCT = 4.5
-_LONGEST_CLOCK_S = 70.0
-#: The most that a wrong clock and other Earth orientation turn the axes, and the latter alone.
-LONGEST_SPIN, _MOST_EOP = math.radians(0.4), 20 * ARCSEC
+# The most that polar motion and a model tilt the axes.
+_MOST_TILT = 2 * ARCSEC
 _MOST_OUTLINES = 16
 _PROBES = 8
 
@@ -38,98 +37,45 @@ class Positions:
 
     def __init__(self, space: Space, known: Array, time: Time | None) -> None:
         self.space, self.known, self.time = space, known, time
-        self._data = CartesianRepresentation(known, xyz_axis=-1, unit=u.m)
+        self._data = as_data(known)
         self._made: dict[tuple[Any, ...], Array] = {}
+
+    @cached_property
+    def early(self) -> Array:
+        """The rows on which a wrong clock is measured, from the earliest on."""
+        return with_one_offset(self.time)
 
     def offset(self, candidate: Candidate) -> Plain:
         """Return the error of a candidate's clock, in seconds."""
         if candidate.clock is None or self.time is None:
             return 0.0
-        eop = self.space.eop(candidate) if "UT1" in candidate.clock else self.space.sources[0].eop
+        eop = self.eop_of_clock(candidate)
         if (key := (candidate.clock, eop)) not in self._made:
             self._made[key] = clock_offset(candidate.clock, eop, self.time)
         return self._made[key]
 
-    def made_by(self, candidate: Candidate, late_s: float = 0.0) -> Array:
+    def eop_of_clock(self, candidate: Candidate) -> EOP:
+        """Return the Earth orientation by which a candidate's clock is read."""
+        has_ut1 = isinstance(candidate.clock, tuple) and "UT1" in candidate.clock
+        return self.space.eop(candidate) if has_ut1 else self.space.sources[0].eop
+
+    def made_by(self, candidate: Candidate) -> Array:
         """Return the positions as a candidate has them."""
-        key = self.space.specs(candidate), candidate.clock, late_s
+        key = self.space.specs(candidate), candidate.clock
         if key not in self._made:
-            seconds, time = self.offset(candidate) + late_s, self.time
+            seconds, time = self.offset(candidate), self.time
             if time is not None and np.any(seconds):
                 time = time + seconds * u.s
             start, end = self.space.frames(candidate, time)
-            self._made[key] = metres(start.realize_frame(self._data).transform_to(end))
+            self._made[key] = metres(start.realize_frame(self._data).transform_to(end).data)
         return self._made[key]
-
-    def with_clocks(self, candidate: Candidate, clocks: list[Clock]) -> Iterator[Array]:
-        """Yield nearly what each wrong clock makes of them, by a parabola through three times."""
-        if not clocks:
-            return
-        early, now, late = (self.made_by(candidate, k * _LONGEST_CLOCK_S) for k in (-1, 0, 1))
-        for clock in clocks:
-            x = np.asarray(self.offset(candidate._replace(clock=clock))) / _LONGEST_CLOCK_S
-            x = x[..., np.newaxis]
-            yield now + x * (late - early) / 2 + x**2 * ((late + early) / 2 - now)
-
-
-def metres(coord: BaseCoordinateFrame) -> Array:
-    """Return a frame's positions, with shape (..., 3)."""
-    xyz: Array = coord.data.without_differentials().to_cartesian().get_xyz(-1).to_value(u.m)
-    return xyz
-
-
-class Scorer:
-    """Weighs residuals against the data's errors, whose mean square length is `variance`."""
-
-    def __init__(self, unknown: Array, variance: Array) -> None:
-        self.unknown = unknown
-        count, squares = len(unknown), np.sum(unknown**2, axis=-1)
-        weights = 1 / (variance + SAME_PROCEDURE**2 * squares + 1e-30)
-        self.weights = weights / weights.sum()
-        self.radius = math.sqrt(self.weights @ squares)
-        self.noise = float(self.weights @ variance)
-        #: The most that those errors add to the mean square residual, at 3σ.
-        self.most_noise = self.noise * (1 + 3 * math.sqrt(2 / (3 * count)))
-        self._freedom = min(2 * count, _MOST_FREEDOM)
-        # With few positions, some sum of details matches by chance what is a tool's own habit.
-        finest = max(SAME_PROCEDURE / count, _FINEST) * self.radius
-        by_chance = self._freedom * self.noise / (3 * count)
-        self._resolution = finest**2 + by_chance + 1e-30
-        # Where the data's errors set the limit, even the cheapest detail must gain about 2σ.
-        self._thrift = 1 + 4 * by_chance / self._resolution
-
-    def mean_square(self, made: Array) -> float:
-        """Return the weighted mean square distance from the unknown positions, in m²."""
-        return float(self.weights @ np.sum((made - self.unknown) ** 2, axis=-1))
-
-    def allowed(self, angle: Plain) -> Plain:
-        """Return the largest mean square residual that the errors and an angle account for."""
-        return self.most_noise + (angle * self.radius) ** 2
-
-    def misfit(self, mean_square: Array, least: float) -> Array:
-        """Return minus the logarithm of the likelihood, for a tool's error of unknown size.
-
-        Where the data's errors dominate, it is half of the χ² above that of the `least` residual.
-        """
-        excess = np.maximum(mean_square - min(least, self.most_noise), 0.0)
-        misfit: Array = self._freedom / 2 * np.log1p(excess / self._resolution)
-        return misfit
-
-    def score(self, mean_square: Array, cost: Array, least: float) -> Array:
-        """Return what to minimise: low for a plain candidate that no other clearly beats."""
-        misfit = self.misfit(mean_square, least)
-        is_beaten = misfit > self.misfit(np.array(least), least) + _DISTINCT
-        score: Array = misfit + self._thrift * cost + 1e3 * is_beaten
-        return score
 
 
 class Finding(NamedTuple):
-    """The best candidate, its rivals, and others to show beside them."""
+    """The plainest of the candidates that fit best, and its rivals."""
 
     best: Candidate
-    fits: bool
     rivals: list[Candidate]
-    others: list[Candidate]
 
 
 @dataclass(frozen=True)
@@ -154,11 +100,15 @@ class _Grid:
                 yield float(part.min()), self.outline._replace(**details)
 
 
-def search(positions: Positions, scorer: Scorer) -> Finding:
-    """Return the plainest of the candidates that fit best, or else the nearest."""
+def search(positions: Positions, scorer: Scorer, *, wrong_clock: bool = False) -> Finding | None:
+    """Return the candidates that fit, if any do, with the right clock or else with a wrong one."""
     space = positions.space
-    outlines = _outlines(positions, scorer)
-    grids = [_grid(positions, scorer, outline) for outline in _near(space, scorer, outlines)]
+    outlines = list(
+        _with_clocks(positions, scorer) if wrong_clock else _outlines(positions, scorer)
+    )
+    grids = [_grid(positions, scorer, outline) for outline in _near(positions, scorer, outlines)]
+    if not any(np.any(grid.mean_square <= scorer.allowed(grid.angle)) for grid in grids):
+        return None
     least = min(float(grid.mean_square.min()) for grid in grids)
     tried = _shortlist(grids, scorer, least)
 
@@ -167,56 +117,109 @@ def search(positions: Positions, scorer: Scorer) -> Finding:
     misfit = scorer.misfit(mean_square, least)
     costs = np.array([space.total_cost(one) for one in tried])
     order = np.lexsort([scorer.score(mean_square, costs, least), ~fits])
+    if not fits.any():
+        return None
     best = tried[order[0]]
-    close = [tried[i] for i in order[1:] if fits[i] and misfit[i] < misfit[order[0]] + _DISTINCT]
+    is_close = fits & (misfit < misfit[order[0]] + DISTINCT)
+    is_likely = (costs <= costs[order[0]] + RIVAL_COST) | [
+        one.kind is not best.kind for one in tried
+    ]
+    close = [tried[i] for i in order[1:] if is_close[i] and is_likely[i]]
     rivals = _distinct(positions, best, close)
     # Another frame matters more than another detail.
     firsts = {one.kind: one for one in reversed(rivals) if one.kind is not best.kind}
     rivals.sort(key=lambda one: one not in firsts.values())
+    return Finding(best, rivals)
 
-    dearest_first = sorted(outlines, key=space.total_cost, reverse=True)
+
+def nearest_plain(positions: Positions, scorer: Scorer) -> Candidate:
+    """Return the nearest frame, with a common choice only if that brings it several times nearer."""
+
+    def score(candidate: Candidate) -> float:
+        distance = scorer.log_distance(scorer.mean_square(positions.made_by(candidate)))
+        cost = positions.space.total_cost(candidate)
+        return float(distance) + cost - 0.9 * positions.space.cost("kind", candidate.kind)
+
+    outlines = [one for one in _outlines(positions, scorer) if not one.frozen]
+    for outline in sorted(outlines, key=score)[:4]:
+        details = positions.space.details(outline)
+        swapped = [outline._replace(reading=one) for one in details.get("reading", ())]
+        of_1980 = ("1980", True) in details.get("model", ())
+        outlines += [one._replace(model=("1980", True)) for one in [outline, *swapped] * of_1980]
+    return min(outlines, key=score)
+
+
+def beside(positions: Positions, scorer: Scorer, best: Candidate) -> list[Candidate]:
+    """Return a candidate with each of its departures undone, and the plainest of every frame."""
+    outlines = _outlines(positions, scorer)
+    dearest_first = sorted(outlines, key=positions.space.total_cost, reverse=True)
     plainest = {(one.kind, one.polar_motion): one for one in dearest_first}
     neighbours = [
         best._replace(**{field: default})
         for field, default in Candidate._field_defaults.items()
         if field != "reading"
     ]
-    others = [one for one in dict.fromkeys([*neighbours, *plainest.values()]) if one != best]
-    return Finding(best, bool(fits[order[0]]), rivals, others)
+    return [one for one in dict.fromkeys([*neighbours, *plainest.values()]) if one != best]
 
 
-def _outlines(positions: Positions, scorer: Scorer) -> dict[Candidate, float]:
-    """Return each outline's mean square residual, with the wrong clocks that could explain it."""
-    space = positions.space
-    found: dict[Candidate, float] = {}
-    # The first outline of each frame shows with which clocks, if any, the others are worth trying.
-    hopeful: dict[tuple[type, bool], list[Clock | None]] = {}
-    for outline in space.outlines():
-        clocks = hopeful.get((outline.kind, outline.frozen))
-        if clocks == []:
-            continue
-        squares: dict[Clock | None, float] = {None: scorer.mean_square(positions.made_by(outline))}
-        if space.spins(outline) and squares[None] < scorer.allowed(LONGEST_SPIN):
-            wrong = [clock for clock in space.clocks(outline) if clocks is None or clock in clocks]
-            made = positions.with_clocks(outline, wrong)
-            squares |= zip(wrong, map(scorer.mean_square, made), strict=True)
-        near = [clock for clock in squares if squares[clock] < scorer.allowed(_MOST_EOP)]
-        hopeful.setdefault((outline.kind, outline.frozen), near)
-        found |= {outline._replace(clock=clock): square for clock, square in squares.items()}
-    return found
+def _outlines(positions: Positions, scorer: Scorer) -> Iterator[Candidate]:
+    """Yield the first outline of each frame, and its others if that comes near."""
+    is_hopeful: dict[tuple[type, bool], bool] = {}
+    for outline in positions.space.outlines():
+        if (key := (outline.kind, outline.frozen)) not in is_hopeful:
+            left = scorer.mean_square(positions.made_by(outline))
+            if positions.space.spins(outline):
+                left = _turn(positions, scorer, outline)[1]
+            is_hopeful[key] = left < scorer.allowed(10 * _MOST_TILT + _drift(positions.space))
+            yield outline
+        elif is_hopeful[key]:
+            yield outline
 
 
-def _near(space: Space, scorer: Scorer, outlines: dict[Candidate, float]) -> list[Candidate]:
-    """Return the outlines that their details could bring to fit, or else the nearest."""
+def _turn(positions: Positions, scorer: Scorer, outline: Candidate) -> tuple[float, float]:
+    """Return the seconds of the Earth's rotation by which an outline is off, and what they leave."""
+    made, early = positions.made_by(outline)[positions.early], scorer.part(positions.early)
+    angle, left = turn_about_z(made, early.unknown, early.weights)
+    sense = 1 if outline.kind is ITRS else -1
+    return sense * angle / EARTH_SPIN, left
+
+
+def _with_clocks(positions: Positions, scorer: Scorer) -> Iterator[Candidate]:
+    """Yield the outlines that spin, with each wrong clock that would set them right.
+
+    Without a spin, a minute's error is worth 0.1 mas, which is no more than programs differ by.
+    """
+    space, time = positions.space, positions.time
+    if time is None:
+        return
+    early = scorer.part(positions.early)
+    slack = early.slack_s() + _drift(space) / EARTH_SPIN
+    clocks: dict[EOP, Clocks] = {}
+    for outline in filter(space.spins, _outlines(positions, scorer)):
+        seconds, left = _turn(positions, scorer, outline)
+        if left < early.allowed(_MOST_TILT + _drift(space)):
+            if (eop := outline.source.eop) not in clocks:
+                has_ut1 = outline.source.has_rotation
+                clocks[eop] = Clocks(time[positions.early[0]], eop if has_ut1 else None)
+            yield from (outline._replace(clock=one) for one in clocks[eop].near(seconds, slack))
+
+
+def _drift(space: Space) -> float:
+    """Return the most by which the IAU 1976 precession has drifted, at 0.3″ a century."""
     centuries = 0.0 if space.first_time is None else abs(space.first_time.jyear - 2000) / 100
-    # The IAU 1976 precession drifts by 0.3″ a century, and a realisation moves by up to 0.5 m.
-    reach = (0.12 + 0.4 * centuries + 0.02 * centuries**2) * ARCSEC * scorer.radius + 0.5
+    return (0.4 * centuries + 0.02 * centuries**2) * ARCSEC
+
+
+def _near(positions: Positions, scorer: Scorer, outlines: list[Candidate]) -> list[Candidate]:
+    """Return the outlines that their details could bring to fit."""
+    # A realisation moves by up to 0.5 m.
+    reach = (0.12 * ARCSEC + _drift(positions.space)) * scorer.radius + 0.5
     limit = (reach + math.sqrt(scorer.most_noise)) ** 2
-    near = sorted((one for one in outlines if outlines[one] <= limit), key=space.total_cost)
+    near = [one for one in outlines if scorer.mean_square(positions.made_by(one)) <= limit]
+    near.sort(key=positions.space.total_cost)
     # Each frame has its turn before any has a second.
     turn = {one: sum(o.kind is one.kind for o in near[:i]) for i, one in enumerate(near)}
-    nearest = min(outlines, key=lambda one: math.log(outlines[one] + limit) + space.total_cost(one))
-    return sorted(near, key=turn.__getitem__)[:_MOST_OUTLINES] or [nearest]
+    return sorted(near, key=turn.__getitem__)[:_MOST_OUTLINES]
 
 
 def _grid(positions: Positions, scorer: Scorer, outline: Candidate) -> _Grid:
@@ -226,8 +229,6 @@ def _grid(positions: Positions, scorer: Scorer, outline: Candidate) -> _Grid:
     made = positions.made_by(outline)
 
     def effect(field: str, value: Any) -> Array:
-        if field == "clock" and value is not None:
-            return next(positions.with_clocks(outline, [value])) - made
         return positions.made_by(outline._replace(**{field: value})) - made
 
     effects = [made - scorer.unknown] + [effect(f, v) for f in values for v in values[f]]
@@ -249,16 +250,14 @@ def _grid(positions: Positions, scorer: Scorer, outline: Candidate) -> _Grid:
 
 def _shortlist(grids: list[_Grid], scorer: Scorer, least: float) -> list[Candidate]:
     """Return, for each choice that can fit, the best candidate that makes it."""
-    any_fits = any(np.any(grid.mean_square <= scorer.allowed(grid.angle)) for grid in grids)
     scored = []
     for grid in grids:
         score = scorer.score(grid.mean_square, grid.cost, least)
-        if any_fits:
-            score = np.where(grid.mean_square <= scorer.allowed(grid.angle), score, np.inf)
+        score = np.where(grid.mean_square <= scorer.allowed(grid.angle), score, np.inf)
         scored += [pair for pair in grid.cheapest(score) if pair[0] < np.inf]
     scored.sort(key=lambda pair: pair[0])
     firsts: dict[tuple[str, Any], Candidate] = {}
-    for _, candidate in scored if any_fits else scored[:1]:
+    for _, candidate in scored:
         for choice in candidate._asdict().items():
             firsts.setdefault(choice, candidate)
     return list(dict.fromkeys(firsts.values()))
@@ -282,8 +281,3 @@ def _distinct(positions: Positions, best: Candidate, close: list[Candidate]) -> 
         if all(differ(candidate, other) for other in kept):
             kept.append(candidate)
     return kept[1:]
-
-
-def spread(count: int, most: int) -> Array:
-    """Return up to `most` indices, spread evenly over a range."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int)

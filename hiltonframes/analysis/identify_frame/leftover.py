@@ -1,0 +1,176 @@
+"""The size and the shape of what a frame leaves unexplained, with no guess at its cause."""
+
+import math
+
+import numpy as np
+
+from hiltonframes.analysis.directions import direction_in_words, east_and_north
+from hiltonframes.analysis.rotation_fit import best_rotation
+from hiltonframes.frames.terrestrial import ITRS, TIRS
+from hiltonframes.models.constants import ARCSEC
+from hiltonframes.models.earth_rotation import EARTH_SPIN
+from hiltonframes.numerics.dual import Array
+
+from .explanation import Explanation, Sample
+from .inputs import Pairs
+from .steps import undone
+from .words import angle, length, rms
+
+# What a second or two of UT1 and the pole can do.
+_MOST_ORIENTATION = 30 * ARCSEC
+# A shape is named if it leaves less than this part of the residual.
+_MOST_LEFT = 0.3
+# Fewer positions than this have some shape or other by chance.
+_FEWEST_FOR_A_SHAPE = 3
+
+
+def shape_of(nearest: Explanation, made: Array, pairs: Pairs, sample: Sample) -> str:
+    """Return a sentence or two on the residuals, from what was `made` of all the positions."""
+    allowed = math.sqrt(sample.scorer.allowed(nearest.tolerance))
+    unknown, known = sample.unknown, sample.known
+    if len(unknown) == 1:
+        return _of_one(nearest, made, sample, allowed)
+    if len(known) == 3 and np.allclose(*(_lengths(a) for a in (unknown.T, known)), rtol=1e-6):
+        return "The unknown numbers seem to have x, y and z in rows: pass their transpose."
+    return (
+        _strays(_lengths(pairs.unknown - made), pairs.index, allowed)
+        or _scale(unknown, known)
+        or _shift(pairs.unknown - made)
+        or _lag(pairs.unknown, made, pairs.seconds)
+        or _turn(nearest, sample, allowed)
+        or _stretch(pairs.unknown, made, allowed)
+        or _on_the_sphere(pairs.unknown - made, made)
+    )
+
+
+def _of_one(nearest: Explanation, made: Array, sample: Sample, allowed_m: float) -> str:
+    """Return how one position is off, and what that can and cannot tell."""
+    gap, radius = (sample.unknown - made)[0], float(_lengths(made)[0])
+    stretch = float(_lengths(sample.unknown)[0]) - radius
+    cannot = "One position cannot tell the cause"
+    if abs(stretch) > allowed_m or not radius:
+        return (
+            f"Its distance from the origin differs by {length(abs(stretch))}, which no turn of the "
+            f"axes explains. {cannot}: give several."
+        )
+    if rms(gap[None]) > _MOST_ORIENTATION * radius:
+        return f"Its distance from the origin agrees. {cannot}: give several, over some hours."
+    east, north = east_and_north(made / radius)[0] @ gap
+    text = (
+        f"It lies {length(abs(east))} to the {'east' if east > 0 else 'west'} and "
+        f"{length(abs(north))} to the {'north' if north > 0 else 'south'}"
+    )
+    ends = [kind in (ITRS, TIRS) for kind in (type(nearest.frame), sample.space.known_kind)]
+    if ends[0] == ends[1] or not (from_axis := math.hypot(*made[0, :2])):
+        return f"{text}. {cannot}: give several, over some hours."
+    ms = 1e3 * abs(east) / from_axis / EARTH_SPIN
+    return (
+        f"{text}, and the Earth turns as far east in {ms:.3g} ms. One position cannot tell UT1 from "
+        "a clock, the pole or the nutation: give several, over some hours."
+    )
+
+
+def _strays(gaps: Array, index: Array, allowed_m: float) -> str:
+    """Return a sentence on the few positions that spoil a fit, if it is they that do."""
+    far = gaps > 3 * allowed_m
+    if not 0 < far.sum() <= len(gaps) / 4 or rms(gaps[~far]) > allowed_m:
+        return ""
+    return (
+        f"It fits all but {far.sum()} of the {len(gaps)} positions: the worst is number "
+        f"{index[np.argmax(gaps)]}, which is {length(gaps.max())} off."
+    )
+
+
+def _scale(unknown: Array, known: Array) -> str:
+    size, lengths = _lengths(known), _lengths(unknown)
+    ratio = float(np.median(lengths[size > 0] / size[size > 0])) if size.any() else 1.0
+    if abs(ratio - 1) < 0.2 or not np.allclose(lengths, ratio * size, rtol=1e-3):
+        return ""
+    return f"The unknown positions are {ratio:.4g} times as long as the known."
+
+
+def _shift(gaps: Array) -> str:
+    shift = gaps.mean(axis=0)
+    if len(gaps) < _FEWEST_FOR_A_SHAPE or rms(gaps - shift) > 0.01 * rms(gaps):
+        return ""
+    size = float(np.linalg.norm(shift))
+    return (
+        f"What is left is a fixed shift of {length(size)} along {direction_in_words(shift / size)}, which "
+        "no turn of the axes explains."
+    )
+
+
+def _turn(nearest: Explanation, sample: Sample, allowed_m: float) -> str:
+    """Return a sentence on a turn that is fixed on the nearest frame's axes, or on the known."""
+    unknown, known, steps = sample.unknown, sample.known, nearest.steps
+    made = sample.turned(steps, known, nearest.clock)
+    pairs = {
+        "those axes": (made, unknown),
+        "the known axes": (known, sample.turned(undone(steps), unknown, nearest.clock)),
+        "": (known, unknown),
+    }
+    fits = []
+    for axes, (start, end) in pairs.items():
+        if (turn := best_rotation(start, end)) is not None:
+            fits.append((max(rms(start @ turn.T - end), allowed_m), axes, turn))
+    left, axes, turn = min(fits, key=lambda fit: round(math.log(fit[0] + 1e-30)), default=(0,) * 3)
+    gap = rms(unknown - made)
+    if not fits or left > gap * (_MOST_LEFT if len(known) > 5 else 0.03):
+        return ""
+    if not axes:
+        return f"They are the known positions after {_turn_in_words(turn)}."
+    mostly = "mostly " * (left > max(allowed_m, 0.01 * gap))
+    return f"What is left is {mostly}{_turn_in_words(turn, f' on {axes}')}."
+
+
+def _turn_in_words(turn: Array, axes: str = "") -> str:
+    axis = (turn - turn.T)[[1, 2, 0], [2, 0, 1]] / 2
+    sine = float(np.linalg.norm(axis))
+    size = math.atan2(sine, (np.trace(turn) - 1) / 2)
+    text = f"a fixed turn of {angle(size, 4)}"
+    if sine < 1e-15:
+        return text
+    is_about_z = abs(axis[2]) > 0.9999 * sine
+    in_seconds = f", which the Earth turns in {size / EARTH_SPIN:.4g} s" * bool(is_about_z)
+    return f"{text} about {direction_in_words(axis / sine)}{axes}{in_seconds}"
+
+
+def _lag(unknown: Array, nearest: Array, seconds: Array) -> str:
+    """Return a sentence on positions that are those of the same orbit at other times, if so."""
+    if len(seconds) < 5 or np.any(np.diff(seconds) <= 0):
+        return ""
+    speed, gaps = np.gradient(nearest, seconds, axis=0, edge_order=2), unknown - nearest
+    if not speed.any():
+        return ""
+    late = float(np.sum(gaps * speed) / np.sum(speed**2))
+    if rms(gaps - late * speed) > 0.2 * rms(gaps):
+        return ""
+    return (
+        f"What is left lies along the track: they are where the known object is about "
+        f"{abs(late):.3g} s {'later' if late > 0 else 'earlier'}."
+    )
+
+
+def _stretch(unknown: Array, nearest: Array, allowed_m: float) -> str:
+    stretch, gap = rms(_lengths(unknown) - _lengths(nearest)), rms(unknown - nearest)
+    if stretch <= max(allowed_m / 2, 0.02 * gap):
+        return ""
+    advice = " If that is noise, give it as errors." * (gap < 0.01 * rms(nearest))
+    return (
+        f"Their distances from the origin differ by {length(stretch)} rms, which no turn of the "
+        f"axes explains.{advice}"
+    )
+
+
+def _on_the_sphere(gaps: Array, made: Array) -> str:
+    directions = made / (_lengths(made)[:, np.newaxis] + 1e-30)
+    east, north = np.einsum("nij,nj->in", east_and_north(directions), gaps)
+    return (
+        f"What is left is {length(rms(east))} rms east or west and {length(rms(north))} north or "
+        "south, and is no fixed turn of the axes."
+    )
+
+
+def _lengths(rows: Array) -> Array:
+    lengths: Array = np.linalg.norm(rows, axis=-1)
+    return lengths

@@ -1,0 +1,1 @@
+"""The parts of `identify_bias`: two lists of stars, the places one may hold, and their fits."""

@@ -1,4 +1,4 @@
-"""Count the right, honest and wrong verdicts of `identify_frame` and `identify_bias`, and time them."""
+"""Count the right, honest and wrong verdicts of `identify_frame` and `identify_bias`."""
 
 import argparse
 import time
@@ -14,15 +14,21 @@ from tests.analysis.grading import HONEST, RIGHT, WRONG, graded_orbit, graded_st
 from tests.analysis.made_by_others import MATRICES, ORBITS, STAR_LISTS
 
 ORBIT_PRINTS = {"exact": None, "to 1 mm": 3, "to 1 m": 0}
+SPANS = {"A day": (24, 24), "Ten minutes": (11, 1 / 6), "One position": (1, 0)}
 STAR_PRINTS = {"exact": None, "to 1e-7 deg": 7, "to 1e-4 deg": 4}
 SKIES = {"100 over the sky": (180, 100), "5 over the sky": (180, 5), "30 in 2 deg": (1, 30)}
 
 
 def orbit_trials() -> Iterable[tuple[str, str, Callable[..., Any], tuple[Any, ...]]]:
     """Yield each trial's group, kind and grader, and the arguments that follow its seed."""
-    for count, printed, name, height in product((24, 1), ORBIT_PRINTS, MATRICES, ORBITS):
-        group = f"{'A day' if count > 1 else 'One position'}, {printed}"
-        yield group, name, graded_orbit, (height, count, ORBIT_PRINTS[printed])
+    for span, printed, name, height in product(SPANS, ORBIT_PRINTS, MATRICES, ORBITS):
+        points, hours = SPANS[span]
+        yield (
+            f"{span}, {printed}",
+            name,
+            graded_orbit,
+            (height, points, ORBIT_PRINTS[printed], hours),
+        )
 
 
 def star_trials() -> Iterable[tuple[str, str, Callable[..., Any], tuple[Any, ...]]]:

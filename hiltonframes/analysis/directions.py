@@ -1,4 +1,4 @@
-"""Directions on the sky as plain unit vectors."""
+"""Directions as plain vectors, the rotation between two lists of them, and angles in words."""
 
 import math
 
@@ -36,6 +36,21 @@ def offsets(start: Array, end: Array) -> Array:
     """Return the small offsets east and north from one set of directions to another, in radians."""
     result: Array = np.einsum("nij,nj->ni", east_and_north(start), end - start)
     return result
+
+
+def lengths(vectors: Array) -> Array:
+    """Return the lengths of vectors with shape (..., 3)."""
+    result: Array = np.linalg.norm(vectors, axis=-1)
+    return result
+
+
+def best_rotation(start: Array, end: Array) -> Array | None:
+    """Return the matrix that best takes rows to others (Kabsch 1976), if they fix one."""
+    left, sizes, right = np.linalg.svd(end.T @ start)
+    if len(start) < 3 or sizes[1] < 1e-12 * sizes[0]:
+        return None
+    turn: Array = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
+    return turn
 
 
 def angle_in_words(mas: float, digits: int = 3) -> str:

@@ -197,7 +197,7 @@ def _best(
         gaps = apart(theirs[pairings[how][0]], ours[pairings[how][1]]).value
         return float(np.median(gaps[np.isfinite(gaps)])) if np.isfinite(gaps).any() else np.inf
 
-    # In another frame or unit, no pairing brings the pairs near, and names and times are to be trusted.
+    # In another frame or unit, no pairing brings the pairs near: then names and times decide.
     how = min(pairings, key=lambda one: misfit(one) * (2 if one == "in order" else 1))
     first, second = pairings[how]
     note(f"paired {len(first):,} of {counts[0]:,} rows {how}")

@@ -20,11 +20,10 @@ BLAME = re.compile(
 )
 
 
-def graded_orbit(name, seed, height, count, decimals):
+def graded_orbit(name, seed, height, count, decimals, hours=24):
     """Return the grade and the result. `decimals` are of a metre, or None for exact numbers."""
-    frame, time, known, unknown, truth = orbit_case(
-        name, np.random.default_rng(seed), height, count
-    )
+    random = np.random.default_rng(seed)
+    frame, time, known, unknown, truth = orbit_case(name, random, height, count, hours)
     if decimals is not None:
         known, unknown = known.round(decimals), unknown.round(decimals)
     known = state(frame_transform_graph.lookup_name(frame)(obstime=time), known)
@@ -70,7 +69,7 @@ def graded_stars(name, seed, radius_deg, count, decimals):
     except ValueError:
         return HONEST if truth.has_cause else RIGHT, None
 
-    is_j2000 = found.table["angles"][0].any() or found.best == "icrs"
+    is_j2000 = found.table["angles"][0].value.any() or found.best == "icrs"
     blames = not is_j2000 or bool(found.fitted) or "read as" in found.message
     if not truth.has_cause:
         is_plain = not found.explained or "icrs" in (found.best, *found.rivals)

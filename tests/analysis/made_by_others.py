@@ -122,7 +122,7 @@ def _spacepy(o):
 
 
 def _short_nutation(o):
-    """The largest term of the nutation alone."""
+    """Precess, and add the largest term of the nutation alone."""
     node = erfa.faom03((o.time.tt.jd - erfa.DJ00) / erfa.DJC)
     dpsi, deps = -17.2 * erfa.DAS2R * np.sin(node), 9.2 * erfa.DAS2R * np.cos(node)
     return erfa.numat(erfa.obl80(*o.tt), dpsi, deps) @ erfa.pmat76(*o.tt)
@@ -266,12 +266,12 @@ MATRICES = {
 }
 
 
-def orbit_case(name, random, height, count):
+def orbit_case(name, random, height, count, hours=24):
     """Return the known frame's name, the times, the known and unknown metres, and the truth."""
     known_frame, matrices, truth = MATRICES[name]
-    orbit = Orbit(random, height, count)
+    orbit = Orbit(random, height, count, hours)
     if matrices is None:
-        unknown = Orbit(random, height, count).position
+        unknown = Orbit(random, height, count, hours).position
     else:
         unknown = erfa.rxp(matrices(orbit), orbit.position)
     if name == "noise":

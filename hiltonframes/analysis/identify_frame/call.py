@@ -5,7 +5,7 @@ from typing import Any
 import astropy.units as u
 from astropy.coordinates import BaseCoordinateFrame, SkyCoord
 
-from hiltonframes.analysis.calls import chosen_attributes, frame_in_code, value_in_code
+from hiltonframes.analysis.frame_code import chosen_attributes, frame_in_code, value_in_code
 
 from .conclusion import Conclusion
 from .steps import Hop, joined, undone

@@ -1,5 +1,6 @@
 """The wrong clocks that are common enough to name, and which of them a turn of the Earth shows."""
 
+import math
 from itertools import permutations
 from typing import TypeAlias
 
@@ -35,7 +36,7 @@ class Clocks:
         self._offsets = {(a, b): minus_tt[a] - minus_tt[b] for a, b in permutations(scales, 2)}
 
     def near(self, seconds: float, slack: float) -> list[Clock]:
-        """Return those that turn the Earth by some seconds, give or take `slack` and whole turns."""
+        """Return those that turn the Earth by some seconds, within `slack` and whole turns."""
         offsets: dict[Clock, float] = dict(self._offsets.items())
         # Among so many, a rough measure would always find one.
         for whole_seconds, most_slack in ((_ZONES, 10.0), (_LEAP_SECONDS, 0.1)):
@@ -43,6 +44,8 @@ class Clocks:
         gaps = np.array(list(offsets.values())) - seconds
         sidereal_day = TURN / EARTH_SPIN
         gaps = np.abs(gaps - sidereal_day * np.round(gaps / sidereal_day))
+        # Over hours, the turn about the true pole is not quite that about z.
+        slack *= 1 + 10 * abs(math.sin(seconds * EARTH_SPIN / 2))
         found = [clock for clock, gap in zip(offsets, gaps, strict=True) if gap <= slack]
         of_scales = {round(offset, 3) for offset in self._offsets.values()}
         return [clock for clock in found if clock not in of_scales]

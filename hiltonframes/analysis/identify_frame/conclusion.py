@@ -62,6 +62,15 @@ class Conclusion:
         moves_alike = self.velocities is None or self.velocities.agrees
         self.fits = self.is_a_frame and moves_alike and pairs.scale == 1
 
+    def from_proper_frame(self) -> float:
+        """Return how far the unknown positions are from `frame` with nothing fitted, in metres."""
+        made = self.as_returned
+        if self.best.fitted:
+            frame = at_time(self.trial.space.plain_frame(type(self.frame)), self.pairs.obstime)
+            with warnings.catch_warnings(action="ignore"):
+                made = self.pairs.rows(metres(started(self.pairs.frame, frame).data))
+        return rms(self.pairs.unknown - made)
+
     def _is_within(self, made: Array, angle: float) -> bool:
         return bool(self.scorer.mean_square(made) <= self.scorer.allowed(angle))
 

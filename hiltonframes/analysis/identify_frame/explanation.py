@@ -18,6 +18,8 @@ from .clocks import Clock, clock_offset
 from .scoring import RIVAL_COST, Scorer
 from .steps import Step, Steps, as_data, as_tt, metres, seconds_since
 
+#: What a fit of Earth orientation blames.
+FITTED = frozenset({"UT1", "pole"})
 # A fault is named if some other cause would match it as well in under 1 case of 100. If it does
 # not quite match, that is 1 of 10,000, and it must leave under a twentieth of the gap.
 _CHANCE, _CHANCE_IF_ROUGH, _MOST_LEFT = math.log(1e-2), math.log(1e-4), math.log(1 / 20)
@@ -52,6 +54,8 @@ class Explanation:
     #: The value and the error of what was fitted to the positions, and how many numbers that took.
     fitted: Mapping[str, u.Quantity] = field(default_factory=dict)
     parameters: int = 0
+    #: The same steps with fixed values for those that were fitted, which frames can take.
+    held: Steps | None = None
     #: Whether it is so pliable that it counts only if it matches.
     must_match: bool = False
     #: Another cause that would give the same numbers.
@@ -72,7 +76,8 @@ class Sample:
         self.known, self.unknown = known, scorer.unknown
         self.time = time
         #: The earliest time of all the positions, in the sample or not, and the seconds since.
-        self.first_time: Any = space.first_time
+        first: Any = space.first_time
+        self.first_time: Time = first
         self.seconds = np.zeros(len(known))
         if time is not None:
             self.seconds += seconds_since(as_tt(self.first_time), time)
@@ -122,8 +127,11 @@ def believed(
         return float(scorer.log_distance(one.mean_square))
 
     def is_credible(one: Explanation) -> bool:
-        freedom = scorer.freedom if one.parameters > 1 else min(scorer.freedom, _ANGLES)
-        for simpler in (plain, *(other for other in pool if other.faults < one.faults)):
+        # A fit with no other fault has all the angles itself, and the rest of the data check it.
+        is_fit = one.must_match or one.faults <= FITTED
+        freedom = scorer.freedom if is_fit else min(scorer.freedom, _ANGLES)
+        with_fewer = (other for other in pool if other.faults < one.faults and not other.parameters)
+        for simpler in (plain, *with_fewer):
             gain = distance(one) - distance(simpler)
             chance = max(one.cost - simpler.cost, 0.0) + (freedom - one.parameters) * gain
             if sample.matches(one) and chance > _CHANCE:

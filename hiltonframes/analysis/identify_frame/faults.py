@@ -44,9 +44,12 @@ POLES: dict[Pole, str] = {
 }
 RIGHT_POLE, NO_POLE, REVERSED_POLE, *_ = POLES
 
-_ANGLES = {TrueOfDate: "apparent sidereal time", TEME: "mean sidereal time"}
-_AXES = {TrueOfDate: "true-of-date", TEME: "TEME", CIRS: "CIRS"}
-_EQUATIONS = {TEME: "the equation of the equinoxes", CIRS: "the equation of the origins"}
+_ANGLES: dict[type, str] = {TrueOfDate: "apparent sidereal time", TEME: "mean sidereal time"}
+_AXES: dict[type, str] = {TrueOfDate: "true-of-date", TEME: "TEME", CIRS: "CIRS"}
+_EQUATIONS: dict[type, str] = {
+    TEME: "the equation of the equinoxes",
+    CIRS: "the equation of the origins",
+}
 
 
 class Route(NamedTuple):
@@ -87,13 +90,14 @@ def of_celestial(route: Route, celestial: Celestial) -> Blame:
     left_out, again, backward = (
         [name for name, sense in wrong if sense == one] for one in (LEFT_OUT, KEPT, REVERSED)
     )
-    backward[:0] = ["the frame bias"] * (bias == REVERSED)
     cost = sum(3.0 + 1.5 * (steps == ["precession"]) for steps in (left_out, again) if steps)
-    cost += 3.5 + len(backward) if backward else 0.0
+    reversals = [step for step, sense in enumerate(celestial, start=BIAS) if sense == REVERSED]
+    cost += 3.5 * bool(reversals) + sum(2 - route.takes(step) for step in reversals)
     faults = [
         *(f"with no {listed(left_out, 'or')}" for _ in left_out[:1]),
         *(f"{_are(again)} applied once too often" for _ in again[:1]),
         *(f"{_are(backward)} reversed" for _ in backward[:1]),
+        *["the frame bias is reversed"] * (bias == REVERSED),
     ]
     # Many tools take the GCRS for J2000, and one with no precession will have no bias.
     is_usual = bias == REVERSED or bias == (route.takes(BIAS) and "precession" not in left_out)

@@ -15,9 +15,11 @@ from hiltonframes.models.earth_rotation import EARTH_SPIN
 from hiltonframes.numerics.dual import Array
 
 from . import words
-from .chain import Chain, Chains
+from .chain_search import ChainSearch
+from .chains import Chain
 from .explanation import Explanation
-from .faults import NO_POLE, RIGHT_POLE
+from .faults import RIGHT_POLE
+from .links import oriented
 from .scoring import OTHER_DETAILS, OTHER_OFFSETS, turn_about_z
 from .steps import Steps, Turn, as_tt, undone
 
@@ -41,35 +43,35 @@ class _Fit(NamedTuple):
     mean_square: float
 
 
-def fitted_orientations(chains: Chains) -> Iterator[Explanation]:
+def fitted_orientations(search: ChainSearch) -> Iterator[Explanation]:
     """Yield the chains that come near, each with the UT1, the pole or both that suit it best."""
-    sample = chains.sample
-    for chain in chains.but_for_orientation(_MOST_SECONDS):
-        base = chains.explained(chain)
+    sample = search.sample
+    for chain in search.but_for_orientation(_MOST_SECONDS):
+        base = search.explained(chain)
         # Beside another fault, three free angles would fit almost anything.
         for free in [_UT1] if base.faults else _COSTS:
             if len(free) >= sample.scorer.freedom or (
                 free == _DRIFTING and not sample.seconds.any()
             ):
                 continue
-            if free != _UT1 and (chain.has_ut1 != (chain.pole == RIGHT_POLE) or _is_tirs(chains)):
+            if free != _UT1 and (chain.has_ut1 != (chain.pole == RIGHT_POLE) or _is_tirs(search)):
                 continue
-            fit = _fit(chains, chain, free)
+            fit = _fit(search, chain, free)
             if np.hypot(*fit.turns[:2]) < _MOST_POLE and all(abs(fit.turns) < 3 * _EXPECTED):
-                yield _explained(chains, chain, base, free, fit)
+                yield _explained(search, chain, base, free, fit)
                 if fit.mean_square <= sample.scorer.allowed(OTHER_OFFSETS):
                     break
 
 
-def _is_tirs(chains: Chains) -> bool:
-    return chains.space.known_kind is TIRS
+def _is_tirs(search: ChainSearch) -> bool:
+    return search.sample.space.known_kind is TIRS
 
 
-def _fit(chains: Chains, chain: Chain, free: tuple[int, ...], in_space: bool = False) -> _Fit:
+def _fit(search: ChainSearch, chain: Chain, free: tuple[int, ...], in_space: bool = False) -> _Fit:
     """Fit turns about the Earth's axes, or `in_space` about axes that do not spin with it."""
-    sample, scorer = chains.sample, chains.sample.scorer
-    to_spin, pole = chains.steps(chain)
-    outer, inner = chains.ends(chain.backward)
+    sample, scorer = search.sample, search.sample.scorer
+    to_spin, pole = search.links.steps(chain)
+    outer, inner = search.ends(chain.backward)
     start, end = sample.turned(to_spin, outer), sample.turned(undone(pole), inner)
     # The turn about z may be too large for the first order, and is taken out exactly.
     spin = turn_about_z(start, end, scorer.weights)[0] if 2 in free else 0.0
@@ -79,7 +81,7 @@ def _fit(chains: Chains, chain: Chain, free: tuple[int, ...], in_space: bool = F
     if in_space:
         axes[:2] = [sample.turned(to_spin, axis) for axis in axes[:2]]
     columns = [np.cross(start, axis) for axis in axes]
-    since_middle = (sample.seconds - _middle(chains))[:, np.newaxis]
+    since_middle = (sample.seconds - _middle(search))[:, np.newaxis]
     columns += [column * since_middle for column in columns]
     roots = np.sqrt(scorer.weights)[:, np.newaxis]
     design = np.array([(columns[n] * roots).ravel() * _EXPECTED[n] for n in free]).T
@@ -97,19 +99,19 @@ def _fit(chains: Chains, chain: Chain, free: tuple[int, ...], in_space: bool = F
     return _Fit(turns, errors[:3], float(np.sum((gaps - design @ solution) ** 2)))
 
 
-def _middle(chains: Chains) -> float:
-    return float(chains.sample.seconds.max() / 2)
+def _middle(search: ChainSearch) -> float:
+    return float(search.sample.seconds.max() / 2)
 
 
 def _explained(
-    chains: Chains, chain: Chain, base: Explanation, free: tuple[int, ...], fit: _Fit
+    search: ChainSearch, chain: Chain, base: Explanation, free: tuple[int, ...], fit: _Fit
 ) -> Explanation:
     """Return a fit in words, and as fixed values of Earth orientation if they give the same."""
-    sample = chains.sample
+    sample = search.sample
     first = sample.first_time
-    middle = as_tt(first) + _middle(chains) * u.s
+    middle = as_tt(first) + _middle(search) * u.s
     # R1(−y) R2(−x) R3(UT1): the IERS's values, the tool's, and the error of either.
-    iers = chains.eop.at(middle)
+    iers = search.links.eop.at(middle)
     true = np.array([-iers.yp.to_value(u.rad), -iers.xp.to_value(u.rad), iers.ut1_utc.value])
     true[2] *= EARTH_SPIN
     has_pole = chain.pole == RIGHT_POLE
@@ -121,13 +123,13 @@ def _explained(
         if n in free
     }
 
-    to_spin, pole = chains.steps(chain)
+    to_spin, pole = search.links.steps(chain)
     turns: Steps = tuple(
         (Turn(axis, (fit.turns[axis], fit.turns[axis + 3]), middle), True)
         for axis in (2, 1, 0)
         if axis in free
     )
-    steps = chains.oriented(chain, to_spin + turns + pole)
+    steps = oriented(chain, to_spin + turns + pole)
     mean_square = sample.mean_square(steps)
     fixed = EOP.fixed(
         ut1_utc=round(used[2] / EARTH_SPIN, 7) * u.s,
@@ -135,29 +137,28 @@ def _explained(
         yp=round(-used[0] / ARCSEC, 6) * u.arcsec,
     )
     with_pole = chain._replace(pole=RIGHT_POLE if 0 in free else chain.pole)
-    held = chains.oriented(chain, sum(chains.steps(with_pole, fixed), ()))
-    if (if_held := sample.mean_square(held)) <= max(2 * mean_square, sample.scorer.most_noise):
-        steps, mean_square = held, if_held
+    held = oriented(chain, sum(search.links.steps(with_pole, fixed), ()))
 
     # The fitted values stand in for whatever the chain itself did with UT1 and the pole.
-    blame = chains.judged(with_pole._replace(has_ut1=True))[1]
+    blame = search.routes.judged(with_pole._replace(has_ut1=True))[1]
     in_words = _in_words(fitted, used[2] / _MS)
     name = words.qualified(base.frame_name, [*blame.choices, in_words])
     found = replace(
         base,
         name=words.qualified(base.frame_name, blame.choices, [*blame.faults, in_words]),
         steps=steps,
+        held=held,
         mean_square=mean_square,
         cost=base.cost + _COSTS[free] + 2.5 * (abs(fit.turns[2]) > _MOST_UT1_UTC * EARTH_SPIN),
         faults=base.faults | {"UT1" if n == 2 else "pole" for n in free if n < 3},
         fitted=fitted,
         parameters=len(free),
-        twin=_twin(chains, chain, free, fit),
+        twin=_twin(search, chain, free, fit),
     )
     if base.faults:
         return found
     # The frame at the end that is fixed to the Earth takes the values.
-    crust = (TIRS if _is_tirs(chains) else ITRS)(pn_model=chain.model, eop=fixed)
+    crust = (TIRS if _is_tirs(search) else ITRS)(pn_model=chain.model, eop=fixed)
     ends = {"known_frame" if chain.backward else "frame": crust}
     if "pn_model" in base.frame.frame_attributes and chain.backward:
         ends["frame"] = base.frame.replicate_without_data(pn_model=chain.model)
@@ -172,15 +173,17 @@ def _in_words(fitted: dict[str, u.Quantity], ut1_utc_ms: float) -> str:
         remark = " (the sign of UT1-UTC is reversed)" * bool(is_reversed)
         parts.append(f"UT1 off by {with_error(off, error, sign='+')} ms{remark}")
     if "xp" in fitted:
-        x, y = (with_error(*fitted[name].value, sign="+") for name in ("xp", "yp"))
+        x, y = (
+            with_error(fitted[name][0].value, fitted[name][1].value, "+") for name in ("xp", "yp")
+        )
         parts.append(f"the pole off by {x} mas in x and {y} mas in y")
     return f"with {' and '.join(parts)}"
 
 
-def _twin(chains: Chains, chain: Chain, free: tuple[int, ...], fit: _Fit) -> str:
+def _twin(search: ChainSearch, chain: Chain, free: tuple[int, ...], fit: _Fit) -> str:
     """Return what else would give the same positions."""
     if free == _UT1:
         return "a clock that is wrong by as much"
-    in_space = _fit(chains, chain, tuple({*free, 2}), in_space=True).mean_square
-    is_alike = in_space <= max(4 * fit.mean_square, chains.sample.scorer.allowed(OTHER_OFFSETS))
+    in_space = _fit(search, chain, tuple({*free, 2}), in_space=True).mean_square
+    is_alike = in_space <= max(4 * fit.mean_square, search.sample.scorer.allowed(OTHER_OFFSETS))
     return "an error in precession or nutation, over so short a span" * bool(is_alike)

@@ -4,8 +4,12 @@ import math
 
 import numpy as np
 
-from hiltonframes.analysis.directions import direction_in_words, east_and_north
-from hiltonframes.analysis.rotation_fit import best_rotation
+from hiltonframes.analysis.directions import (
+    best_rotation,
+    direction_in_words,
+    east_and_north,
+    lengths,
+)
 from hiltonframes.frames.terrestrial import ITRS, TIRS
 from hiltonframes.models.constants import ARCSEC
 from hiltonframes.models.earth_rotation import EARTH_SPIN
@@ -30,10 +34,10 @@ def shape_of(nearest: Explanation, made: Array, pairs: Pairs, sample: Sample) ->
     unknown, known = sample.unknown, sample.known
     if len(unknown) == 1:
         return _of_one(nearest, made, sample, allowed)
-    if len(known) == 3 and np.allclose(*(_lengths(a) for a in (unknown.T, known)), rtol=1e-6):
+    if len(known) == 3 and np.allclose(lengths(unknown.T), lengths(known), rtol=1e-6):
         return "The unknown numbers seem to have x, y and z in rows: pass their transpose."
     return (
-        _strays(_lengths(pairs.unknown - made), pairs.index, allowed)
+        _strays(lengths(pairs.unknown - made), pairs.index, allowed)
         or _scale(unknown, known)
         or _shift(pairs.unknown - made)
         or _lag(pairs.unknown, made, pairs.seconds)
@@ -45,8 +49,8 @@ def shape_of(nearest: Explanation, made: Array, pairs: Pairs, sample: Sample) ->
 
 def _of_one(nearest: Explanation, made: Array, sample: Sample, allowed_m: float) -> str:
     """Return how one position is off, and what that can and cannot tell."""
-    gap, radius = (sample.unknown - made)[0], float(_lengths(made)[0])
-    stretch = float(_lengths(sample.unknown)[0]) - radius
+    gap, radius = (sample.unknown - made)[0], float(lengths(made)[0])
+    stretch = float(lengths(sample.unknown)[0]) - radius
     cannot = "One position cannot tell the cause"
     if abs(stretch) > allowed_m or not radius:
         return (
@@ -65,8 +69,8 @@ def _of_one(nearest: Explanation, made: Array, sample: Sample, allowed_m: float)
         return f"{text}. {cannot}: give several, over some hours."
     ms = 1e3 * abs(east) / from_axis / EARTH_SPIN
     return (
-        f"{text}, and the Earth turns as far east in {ms:.3g} ms. One position cannot tell UT1 from "
-        "a clock, the pole or the nutation: give several, over some hours."
+        f"{text}; the first is {ms:.3g} ms of the Earth's rotation. One position cannot tell UT1 "
+        "from a clock, the pole or the nutation: give several, over some hours."
     )
 
 
@@ -82,9 +86,9 @@ def _strays(gaps: Array, index: Array, allowed_m: float) -> str:
 
 
 def _scale(unknown: Array, known: Array) -> str:
-    size, lengths = _lengths(known), _lengths(unknown)
-    ratio = float(np.median(lengths[size > 0] / size[size > 0])) if size.any() else 1.0
-    if abs(ratio - 1) < 0.2 or not np.allclose(lengths, ratio * size, rtol=1e-3):
+    size, theirs = lengths(known), lengths(unknown)
+    ratio = float(np.median(theirs[size > 0] / size[size > 0])) if size.any() else 1.0
+    if abs(ratio - 1) < 0.2 or not np.allclose(theirs, ratio * size, rtol=1e-3):
         return ""
     return f"The unknown positions are {ratio:.4g} times as long as the known."
 
@@ -95,8 +99,8 @@ def _shift(gaps: Array) -> str:
         return ""
     size = float(np.linalg.norm(shift))
     return (
-        f"What is left is a fixed shift of {length(size)} along {direction_in_words(shift / size)}, which "
-        "no turn of the axes explains."
+        f"What is left is a fixed shift of {length(size)} along "
+        f"{direction_in_words(shift / size)}, which no turn of the axes explains."
     )
 
 
@@ -113,9 +117,12 @@ def _turn(nearest: Explanation, sample: Sample, allowed_m: float) -> str:
     for axes, (start, end) in pairs.items():
         if (turn := best_rotation(start, end)) is not None:
             fits.append((max(rms(start @ turn.T - end), allowed_m), axes, turn))
-    left, axes, turn = min(fits, key=lambda fit: round(math.log(fit[0] + 1e-30)), default=(0,) * 3)
+    if not fits:
+        return ""
+    # Of those that do about as well, the first is taken.
+    left, axes, turn = next(fit for fit in fits if fit[0] <= 1.5 * min(one[0] for one in fits))
     gap = rms(unknown - made)
-    if not fits or left > gap * (_MOST_LEFT if len(known) > 5 else 0.03):
+    if left > gap * (_MOST_LEFT if len(known) > 5 else _MOST_LEFT / 10):
         return ""
     if not axes:
         return f"They are the known positions after {_turn_in_words(turn)}."
@@ -152,7 +159,7 @@ def _lag(unknown: Array, nearest: Array, seconds: Array) -> str:
 
 
 def _stretch(unknown: Array, nearest: Array, allowed_m: float) -> str:
-    stretch, gap = rms(_lengths(unknown) - _lengths(nearest)), rms(unknown - nearest)
+    stretch, gap = rms(lengths(unknown) - lengths(nearest)), rms(unknown - nearest)
     if stretch <= max(allowed_m / 2, 0.02 * gap):
         return ""
     advice = " If that is noise, give it as errors." * (gap < 0.01 * rms(nearest))
@@ -163,14 +170,9 @@ def _stretch(unknown: Array, nearest: Array, allowed_m: float) -> str:
 
 
 def _on_the_sphere(gaps: Array, made: Array) -> str:
-    directions = made / (_lengths(made)[:, np.newaxis] + 1e-30)
+    directions = made / (lengths(made)[:, np.newaxis] + 1e-30)
     east, north = np.einsum("nij,nj->in", east_and_north(directions), gaps)
     return (
         f"What is left is {length(rms(east))} rms east or west and {length(rms(north))} north or "
         "south, and is no fixed turn of the axes."
     )
-
-
-def _lengths(rows: Array) -> Array:
-    lengths: Array = np.linalg.norm(rows, axis=-1)
-    return lengths

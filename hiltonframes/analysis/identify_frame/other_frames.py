@@ -92,11 +92,11 @@ def _axes(space: Space, icrf: Geometric, has_time: bool) -> Iterator[_Axes]:
     def fixed(name: str, frame: Any, cost: float, start: Any = icrf) -> _Axes:
         return _Axes(name, frame, type(frame).__name__, ((Hop(start, frame), True),), cost)
 
-    for axes, name, cost in (
+    for ref_axes, name, cost in (
         ("ECLIPJ2000", "ECLIPJ2000, the J2000 ecliptic of SPICE and Horizons", 1.0),
         ("ecliptic", "the J2000 ecliptic of IAU 2006", 2.0),
     ):
-        yield fixed(name, icrf.replicate_without_data(ref_axes=axes), cost)
+        yield fixed(name, icrf.replicate_without_data(ref_axes=ref_axes), cost)
 
     of_1950 = "the mean equator and equinox of B1950, by the IAU 1976 precession"
     if centre_of(icrf) == "earth":
@@ -115,15 +115,11 @@ def _axes(space: Space, icrf: Geometric, has_time: bool) -> Iterator[_Axes]:
     ):
         # SPICE comes to galactic axes by way of its FK4, which is some mas from astropy's.
         axes = fixed(name, frame, 3.0, start)._replace(tolerance=4 * OTHER_MODEL)
-        yield axes if centre_of(frame) == centre_of(icrf) else _beside(axes, icrf)
+        has_centre = centre_of(frame) == centre_of(icrf)
+        yield axes if has_centre else axes._replace(frame=icrf, frame_name="ICRF")
     if has_time:
         name = "SPICE's IAU_EARTH, a simple model of the Earth's spin"
         yield _Axes(name, space.plain_frame(ITRS), "ITRS", _IAU_EARTH, 2.0, OTHER_DETAILS)
-
-
-def _beside(axes: _Axes, icrf: Geometric) -> _Axes:
-    """Return axes that no frame has about the centre of the positions."""
-    return axes._replace(frame=icrf, frame_name="ICRF")
 
 
 def _clocks(sample: Sample, steps: Steps) -> list[Clock]:

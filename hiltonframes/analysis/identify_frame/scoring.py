@@ -12,7 +12,7 @@ from hiltonframes.numerics.dual import Array, Plain
 #: Faithful implementations.
 SAME_PROCEDURE = 0.05 * MAS
 #: One that rounds its coefficients, or takes UTC for TT in precession and nutation.
-OTHER_PROGRAM = 0.2 * MAS
+OTHER_PROGRAM = 0.25 * MAS
 #: One with another series of pole offsets, or with its time in a single float64 Julian date.
 OTHER_OFFSETS = ROUNDED_DATE = 0.35 * MAS
 #: One with another series of UT1 and polar motion.
@@ -21,6 +21,9 @@ OTHER_ROTATION = 0.6 * MAS
 OTHER_DETAILS = 1.5 * MAS
 #: One with IAU 2000A or 2000B for IAU 2006.
 OTHER_MODEL = 3 * MAS
+
+#: The most that the pole, its sign and a model tilt the axes, where a turn about z is looked for.
+MOST_TILT = 2 * ARCSEC
 
 #: Half of the χ² of 3σ.
 DISTINCT = 4.5

@@ -23,11 +23,9 @@ from hiltonframes.numerics.dual import Array, Plain
 
 from .candidates import Candidate, Space
 from .clocks import Clocks, clock_offset, with_one_offset
-from .scoring import DISTINCT, RIVAL_COST, SAME_PROCEDURE, Scorer, spread, turn_about_z
+from .scoring import DISTINCT, MOST_TILT, RIVAL_COST, SAME_PROCEDURE, Scorer, spread, turn_about_z
 from .steps import as_data, metres
 
-# The most that polar motion and a model tilt the axes.
-_MOST_TILT = 2 * ARCSEC
 _MOST_OUTLINES = 16
 _PROBES = 8
 
@@ -43,6 +41,7 @@ class Positions:
     @cached_property
     def early(self) -> Array:
         """The rows on which a wrong clock is measured, from the earliest on."""
+        assert self.time is not None
         return with_one_offset(self.time)
 
     def offset(self, candidate: Candidate) -> Plain:
@@ -133,12 +132,14 @@ def search(positions: Positions, scorer: Scorer, *, wrong_clock: bool = False) -
 
 
 def nearest_plain(positions: Positions, scorer: Scorer) -> Candidate:
-    """Return the nearest frame, with a common choice only if that brings it several times nearer."""
+    """Return the nearest frame, with a common choice only if that brings it much nearer."""
 
     def score(candidate: Candidate) -> float:
         distance = scorer.log_distance(scorer.mean_square(positions.made_by(candidate)))
-        cost = positions.space.total_cost(candidate)
-        return float(distance) + cost - 0.9 * positions.space.cost("kind", candidate.kind)
+        # A model that lies on the known side is no rarer for that.
+        stated = candidate._replace(reading="stated") if candidate.reading == "alike" else candidate
+        cost = positions.space.total_cost(stated) + 0.1 * (stated is not candidate)
+        return float(distance) * min(scorer.freedom, 3) / 3 + cost
 
     outlines = [one for one in _outlines(positions, scorer) if not one.frozen]
     for outline in sorted(outlines, key=score)[:4]:
@@ -170,14 +171,14 @@ def _outlines(positions: Positions, scorer: Scorer) -> Iterator[Candidate]:
             left = scorer.mean_square(positions.made_by(outline))
             if positions.space.spins(outline):
                 left = _turn(positions, scorer, outline)[1]
-            is_hopeful[key] = left < scorer.allowed(10 * _MOST_TILT + _drift(positions.space))
+            is_hopeful[key] = bool(left < scorer.allowed(10 * MOST_TILT + _drift(positions.space)))
             yield outline
         elif is_hopeful[key]:
             yield outline
 
 
 def _turn(positions: Positions, scorer: Scorer, outline: Candidate) -> tuple[float, float]:
-    """Return the seconds of the Earth's rotation by which an outline is off, and what they leave."""
+    """Return the seconds of the Earth's rotation by which an outline is off, and the rest."""
     made, early = positions.made_by(outline)[positions.early], scorer.part(positions.early)
     angle, left = turn_about_z(made, early.unknown, early.weights)
     sense = 1 if outline.kind is ITRS else -1
@@ -197,7 +198,7 @@ def _with_clocks(positions: Positions, scorer: Scorer) -> Iterator[Candidate]:
     clocks: dict[EOP, Clocks] = {}
     for outline in filter(space.spins, _outlines(positions, scorer)):
         seconds, left = _turn(positions, scorer, outline)
-        if left < early.allowed(_MOST_TILT + _drift(space)):
+        if left < early.allowed(MOST_TILT + _drift(space)):
             if (eop := outline.source.eop) not in clocks:
                 has_ut1 = outline.source.has_rotation
                 clocks[eop] = Clocks(time[positions.early[0]], eop if has_ut1 else None)

@@ -16,7 +16,7 @@ from hiltonframes.models.constants import MAS
 
 from . import search
 from .candidates import Candidate, Space, sources_for
-from .chain import Chains
+from .chain_search import ChainSearch
 from .clocks import NO_UT1
 from .described import described
 from .explanation import Explanation, Sample, believed
@@ -24,7 +24,7 @@ from .faults import LEVELS
 from .fit_orientation import fitted_orientations
 from .inputs import Pairs
 from .other_frames import other_frames, steady_spins
-from .scoring import SAME_PROCEDURE, Scorer, spread
+from .scoring import OTHER_ROTATION, SAME_PROCEDURE, Scorer, spread
 from .steps import Hop, at_time
 from .words import rms
 
@@ -121,6 +121,9 @@ class Trial:
                 rivals += [rival] * ((rival.frame_name, rival.clock) not in seen)
                 seen.add((rival.frame_name, rival.clock))
             nearest = clock.candidate
+        if best.held is not None:
+            held = replace(best, steps=best.held, mean_square=self.sample.mean_square(best.held))
+            best = held if held.mean_square < self.sample.scorer.allowed(OTHER_ROTATION) else best
         twin = best.twin or self._twin(best, pool)
         return Outcome(self, replace(best, twin=twin), True, rivals, nearest)
 
@@ -158,7 +161,7 @@ class Trial:
     def _beyond_our_frames(self) -> Iterator[Explanation]:
         yield from other_frames(self.sample)
         if self.sample.time is not None and self.space.known_kind in LEVELS:
-            chains = Chains(self.sample)
+            chains = ChainSearch(self.sample)
             yield from chains.explanations()
             yield from fitted_orientations(chains)
             yield from steady_spins(self.sample)

@@ -2,6 +2,8 @@
 
 import math
 
+from hiltonframes.eop import EOP
+
 from .conclusion import Conclusion
 from .leftover import shape_of
 from .scoring import SAME_PROCEDURE
@@ -39,22 +41,24 @@ def _explained(found: Conclusion) -> list[str]:
     room = _MOST_SENTENCES - (pairs.scale != 1) - len(needed)
 
     if found.is_a_frame:
-        gap = 0.0 if best.faults else found.trial.from_full_procedure(found.outcome.candidate)
+        gap = found.from_proper_frame() if best.fitted else 0.0
+        gap = gap if best.faults else found.trial.from_full_procedure(found.outcome.candidate)
         opening = "The plainest fit is" if found.rivals else "The frame is"
         from_full = f": {length(gap)} from the full procedure" * bool(gap)
         finding = [f"{opening} {best.name}{from_full} (residual {length(left)} rms)."]
     else:
-        gap = rms(pairs.unknown - found.as_returned)
-        size = f"puts them {length(gap)} from {best.frame_name} proper"
+        size = f"puts them {length(found.from_proper_frame())} from {best.frame_name} proper"
         size += f", and accounts for all but {length(left)} rms."
         finding = [f"The positions are {best.name}.", f"That {size}"]
         finding = finding if room > 1 else [f"The positions are {best.name}, which {size}"]
 
     is_one = len(pairs.unknown) == 1 and best.tolerance > SAME_PROCEDURE and not _rivals(found)
     is_beyond_errors = scorer.mean_square(found.made) > scorer.allowed(SAME_PROCEDURE)
+    is_iers = found.trial.space.sources[0].eop == EOP.table()
+    source = "the IERS's values" if is_iers else "the values that were given"
     optional = [
         velocities.sentence if velocities and velocities.agrees else "",
-        "The offsets are from the IERS's values, as a stale file leaves them." * bool(best.fitted),
+        f"The offsets are from {source}, as a stale file leaves them." * bool(best.fitted),
         "One position cannot show a turn about its own direction, or how the axes move." * is_one,
         f"The residual, {angle(left / (scorer.radius or math.inf), 2)}, is more than the errors of "
         "the data, but no more than programs differ by."

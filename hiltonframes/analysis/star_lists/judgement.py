@@ -23,7 +23,7 @@ _DISTINCT_CHI2 = 9.0
 _USUAL, _THRIFT_CHI2 = ("icrs", "iers", "fk5"), 4.0
 # A pair further apart is two sources, and its offset on the tangent plane would mislead.
 _FARTHEST_MAS = 5 * 3.6e6
-# With no errors given, a scatter of three times the gap between any two J2000s is not taken for one.
+# With no errors given, three times the gap between any two J2000s is too much for noise.
 _MOST_UNSTATED_MAS = 300.0
 # Programs that make the same place of date differ by this much.
 _SAME_PLACE = 1 * u.mas

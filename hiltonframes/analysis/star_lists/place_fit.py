@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hiltonframes.analysis.rotation_fit import best_rotation
+from hiltonframes.analysis.directions import best_rotation, lengths
 from hiltonframes.models.constants import DAYS_PER_YEAR, MAS
 from hiltonframes.numerics.dual import Array
 
@@ -25,7 +25,7 @@ _DAY, _SIDEREAL_YEAR = 1 / DAYS_PER_YEAR, 365.256363 / DAYS_PER_YEAR
 # The years for which the models of precession can be computed.
 _FIRST_YEAR, _LAST_YEAR = -1990.0, 5990.0
 _YEARS_OF_A_SEASON, _USUAL_YEAR = np.arange(1950, 2051), 2020
-_MOST_STEPS, _STARS_IN_A_SCAN = 8, 15
+_MOST_STEPS, _STARS_IN_A_SCAN, _DATES_IN_A_SCAN = 8, 15, 400
 # The median distance of a point from the centre of a normal scatter, in σ.
 _MEDIAN = math.sqrt(2 * math.log(2))
 
@@ -51,7 +51,7 @@ class PlaceFit:
         """Return the stars' unit vectors, or a set of them for each of some years `later`."""
         made = stars.moved(self.years_moved)
         if self.place is not UNCHANGED:
-            year = self.year if later is None else self.year + later[:, np.newaxis]  # type: ignore[operator]
+            year = self.year if later is None else self.year + later[:, np.newaxis]
             made = self.place.of(made, stars.distance, year)
         return made if self.turn is None else made @ self.turn.T
 
@@ -66,8 +66,17 @@ class PlaceFit:
 
     def gain_over(self, other: "PlaceFit", least_scatter: float) -> float:
         """Return by how much this fit is likelier than another, as a logarithm."""
-        scatter = max(min(self.scatter, other.scatter), least_scatter)
-        return other.misfit(scatter) - self.misfit(scatter)
+        numbers = 2 * len(self.gaps)
+        gain = other._least_misfit(least_scatter) - self._least_misfit(least_scatter)
+        return gain * (1 - len(self.errors) / numbers)
+
+    def _least_misfit(self, least_scatter: float) -> float:
+        """Return minus the logarithm of the likelihood, for the scatter that suits it best."""
+        scatter = self.scatter
+        for _ in range(10):
+            squares = self.gaps**2 * 1.5 / (1 + (self.gaps / scatter) ** 2 / 4)
+            scatter = max(math.sqrt(squares.mean() / 2), least_scatter, _LEAST_SCATTER)
+        return self.misfit(scatter) + 2 * len(self.gaps) * math.log(scatter)
 
 
 def refined(fit: PlaceFit, stars: Stars) -> PlaceFit:
@@ -100,28 +109,29 @@ def any_rotation(stars: Stars, least_scatter: float) -> PlaceFit:
     """Return the best rotation of the known stars, of any size."""
     turns = [np.eye(3), best_rotation(stars.known, stars.seen)]
     starts = [PlaceFit(UNCHANGED, turn=turn) for turn in turns if turn is not None]
-    start = min(starts, key=lambda one: np.median(_lengths(stars.seen - one.of(stars))))
+    start = min(starts, key=lambda one: np.median(lengths(stars.seen - one.of(stars))))
     return with_any_epoch(start, stars, least_scatter)
 
 
 def scanned(fit: PlaceFit, stars: Stars, years: float) -> PlaceFit:
     """Return a fit at the best of the dates within some years, since nutation has many minima."""
     few = stars.part(slice(None, None, math.ceil(len(stars.known) / _STARS_IN_A_SCAN)))
-    later = np.arange(-years, years, 2 * _DAY)
-    later = later[(fit.year + later > _FIRST_YEAR) & (fit.year + later < _LAST_YEAR)]  # type: ignore[operator]
-    gaps = _lengths(few.seen - fit.of(few, later))
+    later = np.linspace(-years, years, _DATES_IN_A_SCAN)
+    assert fit.year is not None
+    later = np.clip(later, _FIRST_YEAR - fit.year, _LAST_YEAR - fit.year)
+    gaps = lengths(few.seen - fit.of(few, later))
     return _changed(fit, {"year": later[np.argmin(np.log(gaps + _LEAST_SCATTER).sum(axis=1))]})
 
 
 def in_best_year(fit: PlaceFit, stars: Stars, least_scatter: float) -> PlaceFit:
-    """Return a fit of aberration in the year that suits it. The Moon and Jupiter tell them apart."""
+    """Return a fit of aberration in its year, which the Moon and Jupiter leave their mark on."""
     assert fit.year is not None
     later = (_YEARS_OF_A_SEASON - math.floor(fit.year)) * _SIDEREAL_YEAR
     made, next_day = np.split(fit.of(stars, np.concatenate([later, later + _DAY])), 2)
     misses, rates = (stars.seen - made) * _shares(stars), (next_day - made) * _shares(stars)
     weights = _weights(fit.gaps)[:, np.newaxis]
     days = np.sum(weights * misses * rates, axis=(1, 2)) / np.sum(weights * rates**2, axis=(1, 2))
-    fits = [replace(fit, gaps=one) for one in _lengths(misses - days[:, None, None] * rates)]
+    fits = [replace(fit, gaps=one) for one in lengths(misses - days[:, None, None] * rates)]
     scatter = max(min(one.scatter for one in fits), least_scatter)
     misfits = np.array([one.misfit(scatter) for one in fits])
     alike = np.flatnonzero(misfits < misfits.min() + SIGNIFICANT)
@@ -162,14 +172,14 @@ def _changed(fit: PlaceFit, change: dict[str, float]) -> PlaceFit:
 def _solved(design: Array, misses: Array) -> tuple[Array, Array]:
     """Return the changes that best remove the misses, and their errors."""
     sizes = np.sqrt(np.sum(design**2, axis=(0, 1))) + 1e-300
-    gaps = _lengths(misses)
+    gaps = lengths(misses)
     for _ in range(6):
         roots = np.sqrt(_weights(gaps))[:, np.newaxis]
         inverse = np.linalg.pinv(
             (design / sizes * roots[..., np.newaxis]).reshape(-1, len(sizes)), 1e-9
         )
         change = inverse @ (misses * roots).ravel() / sizes
-        gaps = _lengths(misses - design @ change)
+        gaps = lengths(misses - design @ change)
     return change, _scatter(gaps) * np.linalg.norm(inverse, axis=1) / sizes
 
 
@@ -186,8 +196,3 @@ def _shares(stars: Stars) -> Array:
     sigma = np.linalg.norm(stars.sigma, axis=1, keepdims=True)
     shares: Array = np.median(sigma) / sigma
     return shares
-
-
-def _lengths(vectors: Array) -> Array:
-    lengths: Array = np.linalg.norm(vectors, axis=-1)
-    return lengths

@@ -24,11 +24,13 @@ from .places import PLACES, UNCHANGED
 from .stars import Lists, Misreading, Stars
 
 # The search is made on this many stars, and its answer is checked on all.
-_SAMPLE = 200
+_SAMPLE = 120
 # No variant of J2000 moves a star further.
 _MOST_BIAS = 0.12 * ARCSEC
 # Nor do nutation, aberration and the proper motions of most stars, together.
 _MOST_WOBBLE = 120 * ARCSEC
+# Nor does a century's precession of the pole.
+_MOST_TILT = 2100 * ARCSEC
 # A place is named if a rotation taken at random would come as near in under 1 case of 1,000.
 _CHANCE = 1e-3
 # And if it leaves under a tenth of the gap, or under half where all that it leaves is scatter.
@@ -51,68 +53,82 @@ class Reading(NamedTuple):
 
 def read(lists: Lists) -> Reading:
     """Return the plainest reading of the measured numbers that is clearly better than none."""
-    stars, misreading = lists.stars, None
-    rows = slice(None, None, math.ceil(len(stars.known) / _SAMPLE))
-    least = float(np.median(stars.sigma)) * MAS if lists.has_errors else 0.0
-    rotation = any_rotation(stars.part(rows), least)
-    for one in (
-        lists.misreadings() if rotation.scatter > _MOST_BIAS and len(stars.known) > 2 else ()
-    ):
-        reread = replace(lists.stars, seen=one.seen)
-        turned = any_rotation(reread.part(rows), least)
-        if turned.scatter < min(
-            rotation.scatter / 20, _MOST_WOBBLE + 2 * lists.rounding(one.factors)
-        ):
-            stars, misreading, rotation = reread, one, turned
-
+    rows = slice(None, None, math.ceil(len(lists.stars.known) / _SAMPLE))
+    least = float(np.median(lists.stars.sigma)) * MAS if lists.has_errors else lists.rounding()
+    stars, misreading, rotation = _in_right_units(lists, rows, least)
     sample = stars.part(rows)
-    unturned = refined(PlaceFit(UNCHANGED), sample)
-    at_j2000 = replace(rotation, turn=None)
+
+    at_j2000 = with_any_epoch(PlaceFit(UNCHANGED), sample, least)
+    if rotation.gain_over(at_j2000, least) > DISTINCT:  # A rotation would bias the epoch.
+        at_j2000 = replace(rotation, turn=None, gaps=at_j2000.gaps)
     is_rigid = len(stars.known) > 2 and rotation.scatter < _MOST_WOBBLE + 3 * least
     nothing = Reading(stars, misreading, at_j2000, [], rotation.turn if is_rigid else None)
-    moved = np.linalg.norm(sample.seen - at_j2000.of(sample), axis=1)
-    if np.median(moved) < _MOST_BIAS or rotation.scatter > unturned.scatter / 2 > _MOST_WOBBLE:
+    if at_j2000.scatter < _MOST_BIAS or rotation.scatter > at_j2000.scatter / 2 > _MOST_WOBBLE:
         return nothing
 
-    fits = list(_fits(sample, least, unturned.scatter))
+    fits = list(_fits(sample, least, at_j2000.scatter))
+    if not fits:
+        return nothing
     scatter = max(min(one.scatter for one in fits), least)
     fits.sort(key=lambda one: one.misfit(scatter) + one.place.cost)
     best = fits[0]
-    if not _is_credible(best, rotation, replace(at_j2000, gaps=moved), sample, least):
+    if not _is_credible(best, rotation, at_j2000, sample, least):
         return nothing
     rivals = {one.place.name: one for one in fits[::-1] if best.gain_over(one, least) < DISTINCT}
     rivals.pop(best.place.name)
     return Reading(stars, misreading, best, list(rivals.values()), None)
 
 
+def _in_right_units(
+    lists: Lists, rows: slice, least: float
+) -> tuple[Stars, Misreading | None, PlaceFit]:
+    """Return the stars in the unit with which the lists have one shape, and their rotation."""
+    stars, misreading = lists.stars, None
+    rotation = any_rotation(stars.part(rows), least)
+    if rotation.scatter < _MOST_BIAS or len(stars.known) < 3:
+        return stars, misreading, rotation
+    for one in lists.misreadings():
+        reread = replace(lists.stars, seen=one.seen)
+        turned = any_rotation(reread.part(rows), least)
+        most = _MOST_WOBBLE + 2 * lists.rounding(one.factors)
+        if turned.scatter < min(rotation.scatter / 20, most):
+            stars, misreading, rotation = reread, one, turned
+    return stars, misreading, rotation
+
+
 def _fits(stars: Stars, least: float, gap: float) -> Iterator[PlaceFit]:
-    """Yield the fit of each place, unless the first of its kind is far off."""
-    firsts: dict[str, PlaceFit] = {}
+    """Yield the fit of each kind of place that comes near, and the other ways to the nearest."""
+    usual: dict[str, PlaceFit] = {}
     for place in PLACES:
-        if (first := firsts.get(place.name)) is not None:
-            if first.scatter < 10 * _MOST_BIAS + 2 * min(one.scatter for one in firsts.values()):
-                yield with_any_epoch(replace(first, place=place), stars, least)
-            continue
-        fit = PlaceFit(place, 2000.0 if place.follows else None)
-        if place.follows in ("date", "season"):
-            mean = firsts["mean place"]
-            if place.name == "cirs":  # Its right ascensions have no precession to start from.
-                fit = refined(replace(fit, year=mean.year), stars)
-            elif place.follows == "date":
-                fit = replace(mean, place=place, years_moved=None)
-            if (gap if place.follows == "season" else fit.scatter) > _MOST_WOBBLE + 3 * least:
-                continue
-            fit = _dated(fit, stars, least)
-        else:
-            fit = with_any_epoch(fit, stars, least)
-        firsts[place.name] = fit
-        yield fit
+        if place.name not in usual and not place.follows:
+            usual[place.name] = with_any_epoch(PlaceFit(place), stars, least)
+        elif place.name not in usual and place.follows == "year":
+            mean = usual[place.name] = with_any_epoch(PlaceFit(place, 2000.0), stars, least)
+        elif place.name not in usual:
+            start = PlaceFit(place, mean.year, gaps=mean.gaps)
+            if place.follows == "season":
+                start = PlaceFit(place, 2000.0, gaps=np.array([gap]))
+            elif place.name == "cirs" and mean.scatter < gap < _MOST_TILT:
+                # Its right ascensions have no precession from which to find the year.
+                start = refined(scanned(replace(start, year=2000.0), stars, 100.0), stars)
+            is_near = start.scatter < _MOST_WOBBLE + 3 * least
+            usual[place.name] = _dated(start, stars, least) if is_near else start
+
+    nearest = min(one.scatter for one in usual.values())
+    for place in PLACES:
+        fit = usual[place.name]
+        if fit.scatter < 10 * _MOST_BIAS + 2 * nearest and (fit.errors or not place.follows):
+            yield (
+                fit
+                if fit.place is place
+                else with_any_epoch(replace(fit, place=place), stars, least)
+            )
 
 
 def _dated(fit: PlaceFit, stars: Stars, least: float) -> PlaceFit:
     """Fit a place that swings about in a year, from a rough date."""
     is_seasonal = fit.place.follows == "season"
-    fit = with_any_epoch(scanned(fit, stars, 0.5 if is_seasonal else 1.5), stars, least)
+    fit = with_any_epoch(scanned(fit, stars, 0.5 if is_seasonal else 2.5), stars, least)
     if is_seasonal:
         return in_best_year(fit, stars, least)
     if fit.years_moved is None:
@@ -125,6 +141,8 @@ def _is_credible(
 ) -> bool:
     """Return whether a place explains nearly all of the gap from J2000, and not by accident."""
     gap, made = at_j2000.scatter, best.of(stars)
+    if np.median(np.linalg.norm(made - stars.moved(best.years_moved), axis=1)) < 2 * _MOST_BIAS:
+        return False
     if best.gain_over(at_j2000, least) < SIGNIFICANT + best.place.cost:
         return False
     left = refined(PlaceFit(UNCHANGED, turn=np.eye(3)), replace(stars, known=made))

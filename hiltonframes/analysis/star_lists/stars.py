@@ -141,13 +141,14 @@ def _rounding_step(angles: u.Quantity) -> float:
     """Return the step in radians to which some angles were rounded, in whatever unit."""
     units = (angles.unit, *_PRINTED_IN)
     steps = (
-        np.mean(rounding_steps(angles.to_value(unit))) * u.Unit(unit).to(u.rad) for unit in units
+        np.mean(rounding_steps(angles.to_value(unit))) * u.Unit(unit).to(u.rad)
+        for unit in set(units)
     )
     return min(float(max(steps)), _COARSEST)
 
 
 def _motion_and_distance(data: Any, known: Array) -> tuple[Array | None, Array | None]:
-    """Return the rates of the unit vectors in a year, and the distances, as far as they are given."""
+    """Return the rates of the unit vectors in a year, and the distances, if they are given."""
 
     def rows(quantity: u.Quantity, unit: Any) -> Array:
         return nan_where_masked(quantity.to_value(unit)).astype(float).ravel()

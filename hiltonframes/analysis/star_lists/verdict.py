@@ -7,8 +7,8 @@ import numpy as np
 from astropy.coordinates import ICRS
 from astropy.time import Time
 
-from hiltonframes.analysis.calls import frame_in_code
 from hiltonframes.analysis.directions import angle_in_words, direction_in_words, with_error
+from hiltonframes.analysis.frame_code import frame_in_code
 from hiltonframes.models.constants import DAYS_PER_YEAR, MAS
 
 from .judgement import Judgement
@@ -41,8 +41,9 @@ def _of_j2000(found: Judgement) -> str:
         )
         if found.lists.has_errors:
             return text
-        motions = ", and give any proper motions with the known stars"
-        return f"{text} If that is noise, give it as errors{motions * (found.reading.stars.motion is None)}."
+        lacks_motions = found.reading.stars.motion is None
+        motions = ", and give any proper motions with the known stars" * lacks_motions
+        return f"{text} If that is noise, give it as errors{motions}."
     if not found.explained:
         angles = found.rotation.angles - found.best["angles"].value
         size = float(np.linalg.norm(angles))
@@ -102,10 +103,10 @@ def _epoch(fit: PlaceFit, known_epoch: float | None) -> str:
     years, error = fit.years_moved, fit.errors["years_moved"]
     if known_epoch is not None:
         epoch = with_error(known_epoch + years, error)
-        return f"The stars are at the epoch J{epoch} of their proper motions, not at J{known_epoch:.6g}"
+        return f"The stars have moved to the epoch J{epoch} by their proper motions"
     return (
-        f"The stars are at another epoch of their proper motions, {with_error(abs(years), error)} "
-        f"years {'later' if years > 0 else 'earlier'} (J{2000 + years:.1f} if the known is J2000)"
+        f"The stars have moved by their proper motions for {with_error(years, error, '+')} years, "
+        f"to the epoch J{2000 + years:.1f} if the known ones are at J2000"
     )
 
 

@@ -2,14 +2,16 @@
 
 import re
 
+import astropy.coordinates
 import astropy.units as u
 import erfa
 import numpy as np
 from astropy.coordinates import SkyCoord, frame_transform_graph
+from astropy.time import Time
 
 import hiltonframes as hf
 
-from ..helpers import state, xyz
+from ..helpers import apart, state, xyz
 from .made_by_others import STAR_LISTS, Sky, orbit_case, says_all
 
 RIGHT, HONEST, WRONG = "right", "honest", "wrong"
@@ -18,6 +20,13 @@ MAS = np.radians(1 / 3.6e6)
 BLAME = re.compile(
     r", but |read as|clock \d|off by|SPICE|B1950|ecliptic|galactic|made from|All but"
 )
+
+
+def run_call(found, **names):
+    """Run a verdict's call as a user would, and return the names that it sets."""
+    names = vars(astropy.coordinates) | {"hf": hf, "u": u, "Time": Time, "found": found} | names
+    exec(found.call, names)
+    return names
 
 
 def graded_orbit(name, seed, height, count, decimals, hours=24):
@@ -40,6 +49,12 @@ def graded_orbit(name, seed, height, count, decimals, hours=24):
         return WRONG, found
     if found.explained and not is_within(found.reproduce(known).xyz.value.T, 12):
         return WRONG, found
+
+    if found.call:
+        converted = run_call(found, unknown=unknown * u.m, known=known)["converted"]
+        back = unknown + xyz(converted) - xyz(known)
+        if not (is_within(back, 12) and converted.is_equivalent_frame(known.frame)):
+            return WRONG, found
 
     blames = BLAME.search(
         found.table["name"][0] if found.explained else found.message.split(". What")[0]
@@ -64,10 +79,18 @@ def graded_stars(name, seed, radius_deg, count, decimals):
         lon, lat = lon.round(decimals), lat.round(decimals)
     east, north = sky.motion * u.mas / u.yr
     known = SkyCoord(sky.ra, sky.dec, unit="rad", pm_ra_cosdec=east, pm_dec=north, obstime="J2000")
+    measured = SkyCoord(lon, lat, unit="deg")
     try:
-        found = hf.identify_bias(SkyCoord(lon, lat, unit="deg"), known)
+        found = hf.identify_bias(measured, known)
     except ValueError:
         return HONEST if truth.has_cause else RIGHT, None
+
+    if found.call:
+        names = run_call(found, measured=measured, icrs=known)
+        gaps = apart(names["converted"], names.get("moved", known)) / 1e3
+        # The call has the date and the epoch to fewer digits than the fit.
+        if np.median(gaps) > 3 * found.table["rms"][0].value + 0.5:
+            return WRONG, found
 
     is_j2000 = found.table["angles"][0].value.any() or found.best == "icrs"
     blames = not is_j2000 or bool(found.fitted) or "read as" in found.message

@@ -303,9 +303,10 @@ class Sky:
         ra, dec, origins = erfa.atci13(*erfa.c2s(vectors), 0, 0, 0, 0, *self.tt)
         return erfa.s2c(ra - origins * to_equinox, dec)
 
-    def aberrated(self):
+    def aberrated(self, bent=False):
         astrom = erfa.apcg13(*self.tt)
-        return erfa.ab(self.vectors, astrom["v"], astrom["em"], astrom["bm1"])
+        vectors = erfa.ldsun(self.vectors, astrom["eh"], astrom["em"]) if bent else self.vectors
+        return erfa.ab(vectors, astrom["v"], astrom["em"], astrom["bm1"])
 
     def spice(self, frame):
         return self.vectors @ spiceypy.pxform("J2000", frame, 0).T
@@ -342,6 +343,7 @@ STAR_LISTS = {
     "apparent place": (lambda s: s.apparent(s.moved()), _best("apparent place", "YEAR")),
     "CIRS": (lambda s: s.apparent(s.vectors, False), _best("cirs", "YEAR")),
     "aberration": (Sky.aberrated, _best("aberration")),
+    "GCRS": (lambda s: s.aberrated(bent=True), _best("aberration")),
     "pyerfa FK4": (lambda s: erfa.s2c(*erfa.fk54z(s.ra, s.dec, 1950)[:2]), _best("fk4")),
     "SPICE B1950": (lambda s: s.spice("B1950"), _best("mean place", "B1950")),
     "SPICE ecliptic": (lambda s: s.spice("ECLIPJ2000"), _best("ecliptic")),

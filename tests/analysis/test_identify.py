@@ -10,7 +10,7 @@ import hiltonframes as hf
 from hiltonframes.analysis.directions import east_and_north
 from hiltonframes.analysis.star_lists.outliers import find_outliers
 
-from ..helpers import directions, stars, within, xyz
+from ..helpers import apart, directions, stars, within, xyz
 
 CANDIDATES = [
     "icrs",
@@ -47,6 +47,7 @@ def test_each_candidate_is_recovered(name, errors):
     assert (result.best, result.fits, result.ambiguous) == (name, True, False)
     assert str(result).startswith(f"The frame is {name} (")
     assert sorted(result.table["name"]) == sorted(CANDIDATES)
+    within(apart(icrs.transform_to(result.frame), seen_in(name, icrs)), 0.01)
 
 
 def test_exact_data_give_the_iers_angles():
@@ -204,12 +205,14 @@ def test_rounding_small_errors_and_a_lone_source_are_not_outliers():
         assert hf.identify_bias(*arguments).outliers == ()
 
 
-def test_a_rotation_of_a_degree_is_fitted_whole():
+@pytest.mark.parametrize("degrees", [2, 100])
+def test_a_large_rotation_is_fitted_whole(degrees):
     icrs = stars(200)
-    of_1950 = noisy(xyz(icrs) @ erfa.pmat06(*erfa.epj2jd(1950)).T, 1)
-    result = hf.identify_bias(of_1950, icrs, 1 * u.mas)
-    assert (result.fits, result.outliers) == (False, ())
+    turned = noisy(xyz(icrs) @ erfa.ry(np.radians(degrees), np.eye(3)).T, 1)
+    result = hf.identify_bias(turned, icrs, 1 * u.mas)
+    assert (result.best, result.explained, result.outliers) == ("icrs", False, ())
     assert "another rotation" in result.message
+    assert result.message.endswith(f"turned by {degrees} deg about (0, 1, 0).")
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 from astropy.time import Time, TimeDelta
 
+import hiltonframes as hf
+
 from ..files.oem.messages import rows as lines_of
 from ..files.oem.messages import text
 from ..files.tables.samples import GAIA
@@ -74,8 +76,37 @@ def test_known_stars_are_moved_to_the_other_epoch(verdict):
     found, _ = verdict(f"{words} --epoch 2000 --time J2010")
     assert (found["rows"][0]["name"], found["fits"]) == ("iers", True)
     found, err = verdict(words)
-    assert not found["fits"]
+    assert (found["fits"], found["explained"]) == (False, True)
+    assert "+10.000" in found["verdict"]
     assert "give --time" in err
+    assert "the epoch J2010.000" in verdict(f"{words} --epoch 2000")[0]["verdict"]
+
+
+def test_stars_in_another_frame_are_still_paired_by_name(verdict):
+    save_stars("theirs.csv", erfa.s2c(*erfa.icrs2g(*erfa.c2s(PLACES))), slice(None, None, -1))
+    save_stars("known.csv", PLACES)
+    found, err = verdict("theirs.csv known.csv")
+    assert found["rows"][0]["name"] == "galactic"
+    assert "by name" in err
+
+
+def test_the_command_gives_the_verdict_and_the_call_of_the_function(run, verdict):
+    spun = erfa.rz(erfa.gmst82(*jd(TIME)), np.eye(3))
+    moving = KNOWN[::-1] / 1e3
+    columns = "time,x_km,y_km,z_km,vx_km_s,vy_km_s,vz_km_s"
+    save("theirs.csv", columns, TIME.isot, *erfa.rxp(spun, KNOWN).T, *erfa.rxp(spun, moving).T)
+    save("known.csv", columns, TIME.isot, *KNOWN.T, *moving.T)
+    found, _ = verdict("theirs.csv known.csv --from GCRF")
+    assert "spun by GMST with no precession or nutation" in found["verdict"]
+    assert "ω × r (omega cross r) was left out" in found["verdict"]
+
+    theirs, known = (
+        hf.read_coordinates(name, frame="gcrs") for name in ("theirs.csv", "known.csv")
+    )
+    same = hf.identify_frame(theirs.data, known)
+    assert (found["verdict"], found["call"]) == (same.message, same.call)
+    printed = run("identify theirs.csv known.csv --from GCRF")[0]
+    assert all(line in printed for line in same.call.splitlines())
 
 
 def test_a_table_against_a_message(run, verdict):

@@ -11,6 +11,7 @@ from astropy.coordinates import BaseCoordinateFrame
 from astropy.time import Time
 
 from hiltonframes.eop import EOP
+from hiltonframes.models.constants import ARCSEC
 from hiltonframes.numerics.dual import Array
 
 from .candidates import Space
@@ -23,6 +24,8 @@ FITTED = frozenset({"UT1", "pole"})
 # A fault is named if some other cause would match it as well in under 1 case of 100. If it does
 # not quite match, that is 1 of 10,000, and it must leave under a twentieth of the gap.
 _CHANCE, _CHANCE_IF_ROUGH, _MOST_LEFT = math.log(1e-2), math.log(1e-4), math.log(1 / 20)
+# What it then leaves must be no more than the nutation and UT1 can do, or else next to nothing.
+_MOST_ROUGH, _NEXT_TO_NOTHING = 30 * ARCSEC, math.log(1e-3)
 # An unknown cause is most likely a rotation too, and has its three angles.
 _ANGLES = 3
 # Long enough that the shift of a realisation of the ITRS is no part of its matrix.
@@ -136,7 +139,8 @@ def believed(
             chance = max(one.cost - simpler.cost, 0.0) + (freedom - one.parameters) * gain
             if sample.matches(one) and chance > _CHANCE:
                 return False
-            if not sample.matches(one) and (chance > _CHANCE_IF_ROUGH or gain > _MOST_LEFT):
+            most = _MOST_LEFT if one.mean_square < scorer.allowed(_MOST_ROUGH) else _NEXT_TO_NOTHING
+            if not sample.matches(one) and (chance > _CHANCE_IF_ROUGH or gain > most):
                 return False
         return True
 

@@ -29,11 +29,9 @@ _FEWEST_FOR_A_SHAPE = 3
 
 
 def shape_of(nearest: Explanation, made: Array, pairs: Pairs, sample: Sample) -> str:
-    """Return a sentence or two on the residuals, from what was `made` of all the positions."""
+    """Return a sentence on the residuals, from what was `made` of all the positions."""
     allowed = math.sqrt(sample.scorer.allowed(nearest.tolerance))
     unknown, known = sample.unknown, sample.known
-    if len(unknown) == 1:
-        return _of_one(nearest, made, sample, allowed)
     if len(known) == 3 and np.allclose(lengths(unknown.T), lengths(known), rtol=1e-6):
         return "The unknown numbers seem to have x, y and z in rows: pass their transpose."
     return (
@@ -47,30 +45,26 @@ def shape_of(nearest: Explanation, made: Array, pairs: Pairs, sample: Sample) ->
     )
 
 
-def _of_one(nearest: Explanation, made: Array, sample: Sample, allowed_m: float) -> str:
-    """Return how one position is off, and what that can and cannot tell."""
+def of_one(nearest: Explanation, made: Array, sample: Sample) -> tuple[str, str]:
+    """Return how a single position is off, and a sentence on what it cannot tell."""
     gap, radius = (sample.unknown - made)[0], float(lengths(made)[0])
-    stretch = float(lengths(sample.unknown)[0]) - radius
-    cannot = "One position cannot tell the cause"
-    if abs(stretch) > allowed_m or not radius:
-        return (
-            f"Its distance from the origin differs by {length(abs(stretch))}, which no turn of the "
-            f"axes explains. {cannot}: give several."
-        )
-    if rms(gap[None]) > _MOST_ORIENTATION * radius:
-        return f"Its distance from the origin agrees. {cannot}: give several, over some hours."
+    stretch = abs(float(lengths(sample.unknown)[0]) - radius)
+    cannot = "One position cannot tell {}: give several, over some hours."
+    if stretch**2 > sample.scorer.allowed(nearest.tolerance) or not radius:
+        how = f"the distance from the origin differs by {length(stretch)}"
+        return f"{how}, which no turn of the axes explains", cannot.format("the cause")
+    if lengths(gap) > _MOST_ORIENTATION * radius:
+        return "only the distance from the origin agrees", cannot.format("the cause")
     east, north = east_and_north(made / radius)[0] @ gap
-    text = (
-        f"It lies {length(abs(east))} to the {'east' if east > 0 else 'west'} and "
-        f"{length(abs(north))} to the {'north' if north > 0 else 'south'}"
-    )
+    across = f"{length(abs(east))} to the {'east' if east > 0 else 'west'}"
+    up = f"{length(abs(north))} to the {'north' if north > 0 else 'south'}"
     ends = [kind in (ITRS, TIRS) for kind in (type(nearest.frame), sample.space.known_kind)]
     if ends[0] == ends[1] or not (from_axis := math.hypot(*made[0, :2])):
-        return f"{text}. {cannot}: give several, over some hours."
+        return f"the position lies {up} and {across}", cannot.format("the cause")
     ms = 1e3 * abs(east) / from_axis / EARTH_SPIN
     return (
-        f"{text}; the first is {ms:.3g} ms of the Earth's rotation. One position cannot tell UT1 "
-        "from a clock, the pole or the nutation: give several, over some hours."
+        f"the position lies {up} and {across}, which is {ms:.3g} ms of the Earth's rotation",
+        cannot.format("UT1 from a clock, the pole or the nutation"),
     )
 
 
@@ -162,10 +156,10 @@ def _stretch(unknown: Array, nearest: Array, allowed_m: float) -> str:
     stretch, gap = rms(lengths(unknown) - lengths(nearest)), rms(unknown - nearest)
     if stretch <= max(allowed_m / 2, 0.02 * gap):
         return ""
-    advice = " If that is noise, give it as errors." * (gap < 0.01 * rms(nearest))
+    advice = "; if that is noise, give it as errors" * (gap < 0.01 * rms(nearest))
     return (
         f"Their distances from the origin differ by {length(stretch)} rms, which no turn of the "
-        f"axes explains.{advice}"
+        f"axes explains{advice}."
     )
 
 

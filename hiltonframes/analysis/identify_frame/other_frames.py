@@ -69,7 +69,8 @@ def other_frames(sample: Sample) -> Iterator[Explanation]:
     for start, cost, remark in starts:
         for axes in _axes(space, icrf, sample.time is not None):
             steps = start + axes.steps
-            for clock in (None, *_clocks(sample, steps) * (axes.steps is _IAU_EARTH)):
+            clocks = _clocks(sample, steps) if axes.steps is _IAU_EARTH else []
+            for clock in (None, *clocks):
                 name, dearer = axes.name + remark, cost
                 if clock is not None:
                     first = sample.first_time

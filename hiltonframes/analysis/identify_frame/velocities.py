@@ -64,5 +64,5 @@ def check_velocities(
         left[cause] <= _MOST_LEFT * min(gap, rms(given.known)) or left[cause] <= allowed < gap / 5
     )
     return VelocityCheck(
-        False, f"But the velocities are {length(gap)}/s rms off{f': {cause}' * is_cause}."
+        False, f"But the velocities are {length(gap)}/s rms off{f': {cause}' * bool(is_cause)}."
     )

@@ -5,7 +5,7 @@ import math
 from hiltonframes.eop import EOP
 
 from .conclusion import Conclusion
-from .leftover import shape_of
+from .leftover import of_one, shape_of
 from .scoring import SAME_PROCEDURE
 from .words import angle, length, rms
 
@@ -78,7 +78,11 @@ def _rivals(found: Conclusion) -> str:
 def _unexplained(found: Conclusion) -> list[str]:
     best, pairs, rough = found.best, found.pairs, found.outcome.rough
     gap = rms(pairs.unknown - found.made)
-    opening = f"No candidate fits. The nearest is {best.name}, {length(gap)} rms away."
+    opening = f"No candidate fits. The nearest is {best.name}, {length(gap)} rms away"
+    if len(pairs.unknown) == 1:
+        how, cannot = of_one(best, found.made, found.trial.sample)
+        return [f"{opening.replace(' rms ', ' ')}: {how}.", cannot]
+    opening += "."
     if rough is None:
         return [opening, shape_of(best, found.made, pairs, found.trial.sample)]
     left = length(math.sqrt(rough.mean_square))

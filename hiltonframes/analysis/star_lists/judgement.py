@@ -1,8 +1,8 @@
 """The check of a reading on all the stars: its outliers, its table, and whether it fits."""
 
+import math
 from typing import Any
 
-import astropy.units as u
 import numpy as np
 from astropy.table import QTable
 
@@ -10,7 +10,7 @@ from hiltonframes.models.constants import MAS
 from hiltonframes.numerics.dual import Array
 
 from .outliers import Flags
-from .places import UNCHANGED
+from .places import SAME_PLACE_MAS, UNCHANGED
 from .rotation import RotationFit, apart_mas, disagreeing, frame_of_j2000
 from .search import Reading
 from .stars import Lists
@@ -25,8 +25,6 @@ _USUAL, _THRIFT_CHI2 = ("icrs", "iers", "fk5"), 4.0
 _FARTHEST_MAS = 5 * 3.6e6
 # With no errors given, three times the gap between any two J2000s is too much for noise.
 _MOST_UNSTATED_MAS = 300.0
-# Programs that make the same place of date differ by this much.
-_SAME_PLACE = 1 * u.mas
 
 
 class Judgement:
@@ -37,6 +35,9 @@ class Judgement:
         stars, fit = reading.stars, reading.fit
         self.is_j2000 = fit.place is UNCHANGED
         made = fit.of(stars)
+        # With no place to name, a large rotation is taken out before the stars are compared.
+        if reading.turn is not None and np.median(apart_mas(made, stars.seen)) > _FARTHEST_MAS / 10:
+            made = made @ reading.turn.T
         bad = self._find_outliers(made)
         kept = stars.part(~bad)
 
@@ -45,7 +46,7 @@ class Judgement:
 
         #: The rotation from the ICRS, and that which is left after the place.
         self.rotation = fitted(kept.moved(fit.years_moved))
-        self.left = self.rotation if self.is_j2000 else fitted(made[~bad])
+        self.left = fitted(made[~bad])
         rows = sorted(self.rotation.rows_of_j2000(), key=lambda row: row["chi2"])
         rivals = {one.place.name: fitted(one.of(kept)) for one in reading.rivals}
         places = {} if self.is_j2000 else {fit.place.name: self.left} | rivals
@@ -53,8 +54,10 @@ class Judgement:
 
         self.is_scattered = self._is_scattered()
         self.best = self._plainest(rows) if self.is_j2000 else rows[0]
-        is_same = not self.is_j2000 and self.best["rms"] < _SAME_PLACE
-        self.explained = is_same or (_agrees(self.best) and not self.is_scattered)
+        rms = math.inf if self.is_j2000 else float(self.best["rms"].value)
+        #: Whether it is this very way to the place, and not only its kind.
+        self.is_exact = rms < SAME_PLACE_MAS or (_agrees(self.best) and not self.is_scattered)
+        self.explained = self.is_exact or rms < fit.place.tolerance
         rows = [self.best, *(row for row in rows if row is not self.best)]
         self.table = _table(rows)
         if self.is_j2000:
@@ -65,15 +68,12 @@ class Judgement:
         else:
             self.rivals, self.frame = tuple(rivals), fit.place.frames(fit.year)[1]
         is_altered = reading.misreading is not None or fit.years_moved is not None
-        self.fits = self.explained and not is_altered and fit.place.start is UNCHANGED.start
+        self.fits = self.is_exact and not is_altered and fit.place.start is UNCHANGED.start
 
     def _find_outliers(self, made: Array) -> Flags:
         """Flag the sources to leave out, and set `outliers` to their offsets in mas, by index."""
-        stars, turn = self.reading.stars, self.reading.turn
+        stars = self.reading.stars
         apart = apart_mas(made, stars.seen)
-        if turn is not None and np.median(apart) > _FARTHEST_MAS / 10:
-            made = made @ turn.T
-            apart = apart_mas(made, stars.seen)
         bad = apart > _FARTHEST_MAS
         if (~bad).sum() < max(self.lists.fewest, bad.size // 2 + 1):
             raise ValueError(

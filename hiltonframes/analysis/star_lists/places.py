@@ -1,5 +1,6 @@
 """The kinds of place that a list of stars may hold, other than one of J2000."""
 
+from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
 import astropy.coordinates as ac
@@ -12,6 +13,9 @@ from hiltonframes.frames.celestial import CIRS, EME2000, J2000Dynamical, MeanPla
 from hiltonframes.frames.geometric import Geometric
 from hiltonframes.numerics.dual import Array
 
+#: Programs that make a place in the same way differ by this much.
+SAME_PLACE_MAS = 1.0
+
 
 class Place(NamedTuple):
     """One way to make a kind of place."""
@@ -22,11 +26,15 @@ class Place(NamedTuple):
     #: Roughly minus the logarithm of how often a list is of this kind and made in this way.
     cost: float
     kind: type[BaseCoordinateFrame]
-    attributes: dict[str, Any]
+    attributes: Mapping[str, Any] = {}
     #: The frame in which the ICRS's numbers are put first.
     start: type[BaseCoordinateFrame] = ac.ICRS
     #: Whether the places follow the year, the date, or only the time of the year.
     follows: Literal["", "year", "date", "season"] = ""
+    #: What sets this way apart from the usual one.
+    remark: str = ""
+    #: The rms in mas by which the definitions or the programs for such a place differ.
+    tolerance: float = SAME_PLACE_MAS
 
     def frames(self, year: Any) -> tuple[BaseCoordinateFrame, BaseCoordinateFrame]:
         """Return the frames at the start and at the end, for some Julian years."""
@@ -50,63 +58,56 @@ class Place(NamedTuple):
         return made
 
 
-_NO_BIAS, _OF_1980 = ", taking the ICRS for J2000", ", by IAU 1976/1980"
-_GALACTIC = "galactic coordinates"
+def _ways(usual: Place, *others: dict[str, Any]) -> list[Place]:
+    """Return the usual way to a kind of place, and others, each a little rarer."""
+    return [usual, *(usual._replace(cost=usual.cost + 1, **changes) for changes in others)]
+
+
+_NO_BIAS, _OF_1980 = "taking the ICRS for J2000", "by IAU 1976/1980"
+_FROM_FK5 = {"start": ac.FK5, "remark": _NO_BIAS}
+_SEEN_IN_2000 = {"attributes": {"obstime": "J2000"}, "remark": "for the epoch J2000"}
+_BARE, _BARE_1980 = {"eop": "zero"}, {"eop": "zero", "pn_model": "1980"}
+_FK4 = "FK4 places for B1950, {} the E-terms"
 _MEAN = "mean places, on the mean equator and equinox of {}"
 _TRUE = "true places, on the true equator and equinox of {} but with no aberration"
 _APPARENT = "apparent places of {}, with precession, nutation and aberration"
-_FK4 = "FK4 places for B1950, with the E-terms"
-_BARE: dict[str, Any] = {"eop": "zero"}
-_BARE_1980 = _BARE | {"pn_model": "1980"}
+_CIRS = "apparent places of {}, counted from the intermediate origin (the CIRS)"
+_ABERRATED = "ICRS places with aberration alone (the GCRS), for {}"
 
 #: The ICRS itself, which a fit may turn.
-UNCHANGED = Place("icrs", "", 0.0, ac.ICRS, {})
+UNCHANGED = Place("icrs", "", 0.0, ac.ICRS)
 #: The first of each name is the usual way.
 PLACES = (
-    Place("galactic", _GALACTIC, 0.0, ac.Galactic, {}),
-    Place("galactic", _GALACTIC + _NO_BIAS, 1.0, ac.Galactic, {}, ac.FK5),
-    Place("ecliptic", "ecliptic coordinates of J2000", 0.0, Geometric, {"ref_axes": "ecliptic"}),
-    Place(
-        "ecliptic",
-        "ecliptic coordinates of J2000, as in SPICE",
-        1.0,
-        Geometric,
-        {"ref_axes": "ECLIPJ2000"},
+    # Gaia's galactic axes and astropy's differ by 25 mas.
+    *_ways(Place("galactic", "galactic coordinates", 0.0, ac.Galactic, tolerance=25), _FROM_FK5),
+    *_ways(
+        Place(
+            "ecliptic", "ecliptic coordinates of J2000", 0.0, Geometric, {"ref_axes": "ecliptic"}
+        ),
+        {"attributes": {"ref_axes": "ECLIPJ2000"}, "remark": "as in SPICE"},
     ),
-    Place("fk4", _FK4, 0.0, ac.FK4, {}),
-    Place("fk4", _FK4 + _NO_BIAS, 1.0, ac.FK4, {}, ac.FK5),
-    Place("fk4", _FK4 + ", for the epoch J2000", 1.0, ac.FK4, {"obstime": "J2000"}),
-    Place(
-        "fk4", _FK4 + ", for the epoch J2000" + _NO_BIAS, 2.0, ac.FK4, {"obstime": "J2000"}, ac.FK5
+    *_ways(
+        Place("fk4", _FK4.format("with"), 0.0, ac.FK4, tolerance=25),
+        _FROM_FK5,
+        _SEEN_IN_2000,
+        _SEEN_IN_2000 | {"start": ac.FK5},
     ),
-    Place("fk4noeterms", "FK4 places for B1950, without the E-terms", 1.0, ac.FK4NoETerms, {}),
-    Place("mean place", _MEAN, 1.5, MeanPlace, {}, follows="year"),
-    Place("mean place", _MEAN + ", from the FK5", 2.0, ac.FK5, {}, follows="year"),
-    Place("mean place", _MEAN + _NO_BIAS, 2.5, MeanPlace, {}, J2000Dynamical, "year"),
-    Place(
-        "mean place", _MEAN + _OF_1980, 2.5, MeanPlace, {"pn_model": "1980"}, J2000Dynamical, "year"
+    *_ways(Place("fk4noeterms", _FK4.format("without"), 1.0, ac.FK4NoETerms), _FROM_FK5),
+    *_ways(
+        Place("mean place", _MEAN, 1.5, MeanPlace, follows="year"),
+        {"kind": ac.FK5, "remark": "from the FK5"},
+        {"start": J2000Dynamical, "remark": _NO_BIAS},
+        {"start": J2000Dynamical, "attributes": {"pn_model": "1980"}, "remark": _OF_1980},
     ),
-    Place("true place", _TRUE, 3.5, TrueOfDate, _BARE, ac.GCRS, "date"),
-    Place("true place", _TRUE + _NO_BIAS, 4.5, TrueOfDate, _BARE, EME2000, "date"),
-    Place("true place", _TRUE + _OF_1980, 4.5, TrueOfDate, _BARE_1980, EME2000, "date"),
-    Place("apparent place", _APPARENT, 2.5, TrueOfDate, _BARE, follows="date"),
-    Place(
-        "apparent place", _APPARENT + _OF_1980, 3.5, TrueOfDate, _BARE_1980, J2000Dynamical, "date"
+    *_ways(
+        Place("true place", _TRUE, 3.5, TrueOfDate, _BARE, ac.GCRS, "date"),
+        {"start": EME2000, "remark": _NO_BIAS},
+        {"start": EME2000, "attributes": _BARE_1980, "remark": _OF_1980},
     ),
-    Place(
-        "cirs",
-        "apparent places of {}, counted from the CIO (the CIRS)",
-        4.0,
-        CIRS,
-        _BARE,
-        follows="date",
+    *_ways(
+        Place("apparent place", _APPARENT, 2.5, TrueOfDate, _BARE, follows="date"),
+        {"start": J2000Dynamical, "attributes": _BARE_1980, "remark": _OF_1980},
     ),
-    Place(
-        "aberration",
-        "ICRS places with aberration alone (the GCRS), for {}",
-        3.0,
-        ac.GCRS,
-        {},
-        follows="season",
-    ),
+    Place("cirs", _CIRS, 4.0, CIRS, _BARE, follows="date"),
+    Place("aberration", _ABERRATED, 3.0, ac.GCRS, follows="season"),
 )

@@ -61,6 +61,8 @@ def _of_j2000(found: Judgement) -> str:
 
 def _of_place(found: Judgement) -> str:
     place, *rivals = (_place(fit, found) for fit in [found.reading.fit, *found.reading.rivals])
+    remark = found.reading.fit.place.remark * found.is_exact
+    place += f", {remark}" * bool(remark)
     text = f"The positions are {'nearest to ' * (not found.explained)}{place} ({_rms(found)})"
     if not found.explained:
         text += f", but {_scatter(found) if found.is_scattered else 'a small rotation is left'}"

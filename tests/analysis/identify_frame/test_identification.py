@@ -27,7 +27,10 @@ def identified(unknown, known, time, kind=GCRS, decimals=3, **options):
     unknown = CartesianRepresentation(np.round(unknown, decimals) * u.m, xyz_axis=-1)
     known = state(kind(obstime=time), np.round(known, decimals))
     found = identify_frame(unknown, known, **options)
-    if found.fits:
+    if found.fits:  # The returned frame is enough.
+        gaps = (known.transform_to(found.frame).cartesian - unknown).norm() / unknown.norm()
+        assert gaps.max() < 1.5 * erfa.DMAS2R + 2 * 10.0**-decimals / unknown.norm().min().value
+    if found.explained:
         gaps = (found.reproduce(known) - unknown).norm().to_value(u.m)
         assert np.sqrt(np.mean(gaps**2)) == pytest.approx(
             found.table["rms"][0].value, rel=0.2, abs=1e-6
@@ -36,7 +39,7 @@ def identified(unknown, known, time, kind=GCRS, decimals=3, **options):
 
 
 def name_of(found):
-    assert found.fits, found.message
+    assert found.explained, found.message
     return found.table["name"][0]
 
 
@@ -76,6 +79,7 @@ def test_a_thousand_positions_from_pyerfa(name):
     unknown = erfa.rxp(PYERFA[name](time), known)
     found = identified(unknown, known, time)
     assert name_of(found) == name
+    assert found.fits
     assert not found.ambiguous
     assert found.time_offset == 0 * u.s
     again = state(GCRS(obstime=time), known).transform_to(found.frame)
@@ -102,7 +106,8 @@ def test_the_verdict_is_one_sentence_with_the_size_of_what_was_left_out():
     assert found.message.count(". ") == 0
     assert found.table["fits"].tolist() == [True] + [False] * (len(found.table) - 1)
     assert np.all(np.diff(found.table["rms"]) > 0)
-    assert str(found).splitlines()[4].endswith("True ITRS with no Earth orientation applied")
+    assert str(found).startswith(f"{found.message}\n{found.call}\n")
+    assert str(found).splitlines()[6].endswith("True ITRS with no Earth orientation applied")
 
 
 @pytest.mark.parametrize(
@@ -114,6 +119,8 @@ def test_a_wrong_clock(clock, seconds):
     unknown = erfa.rxp(reference.gcrs_to_itrs(time + seconds * u.s), known)
     found = identified(unknown, known, time)
     assert name_of(found) == f"ITRS with {clock} ({seconds:+} s)"
+    assert not found.fits
+    assert "cannot tell it from a UT1 that is wrong by as much" in found.message
     assert found.time_offset.isscalar
     assert found.time_offset.to_value(u.s) == pytest.approx(seconds, abs=1e-8)
     # The manual's recipe.
@@ -167,6 +174,8 @@ def test_the_known_positions_may_be_the_ones_fixed_to_the_earth(kind):
     found = identified(unknown, known, time, kind)
     assert name_of(found) == "GCRS with no Earth orientation applied"
     assert found.known_frame.eop == "zero"
+    # astropy's ITRS takes its Earth orientation from our frames, and the GCRS is not one.
+    assert not found.fits
 
 
 def test_two_tools_that_started_from_the_itrs():

@@ -26,12 +26,12 @@ NOISE = np.random.default_rng(0).normal(0, 0.05, KNOWN.shape)
 @pytest.mark.parametrize(
     ("unknown", "cause"),
     [
-        (KNOWN @ erfa.ecm06(erfa.DJ00, 0).T, "23.44 deg about (1, 0, 0), as the axes of the ecl"),
+        (KNOWN @ erfa.rx(0.4, np.eye(3)).T, "a fixed turn of 22.92 deg about (1, 0, 0)"),
         (KNOWN @ erfa.ry(1e-3 * erfa.DAS2R, np.eye(3)).T, " mas about (0, 1, 0)"),
         (KNOWN @ erfa.rz(2 * erfa.DAS2R, np.eye(3)).T, "which the Earth turns in 0.133 s"),
-        (KNOWN / 1e3, "0.001 times as long as the known: check the units"),
-        (KNOWN + np.array([0, 0, 30]), "no turn of the axes explains"),
-        (MEAN_OF_DATE + NOISE, "If that is noise, give it as errors"),
+        (KNOWN / 7, "0.1429 times as long as the known"),
+        (KNOWN + np.array([0, 0, 30]), "a fixed shift of 30 m along (0, 0, 1)"),
+        (MEAN_OF_DATE + NOISE, "if that is noise, give it as errors"),
         (MEAN_OF_DATE + 5 * (np.arange(12) == 7)[:, None], "all but 1 of the 12 positions"),
         (KNOWN[::-1], "rms away."),
         (KNOWN * [1, -1, 1], "rms away."),
@@ -122,10 +122,18 @@ def test_any_shape_and_any_frame_of_the_known_positions():
         within((found.reproduce(known) - unknown).norm().value, 1e-4, "m")
 
 
-def test_one_time_for_all_positions_and_velocities_that_are_not_used():
+def test_one_time_for_all_positions_and_a_claimed_frame_that_does_not_count():
     known = state(GCRS(obstime=START), KNOWN, directions(12) * 3e3)
-    claimed = state(hf.ITRS(), KNOWN @ erfa.pmat06(*jd(START.tt)).T, directions(12))
+    claimed = state(hf.ITRS(), KNOWN @ erfa.pmat06(*jd(START.tt)).T)
     assert name_of(identify_frame(claimed, known)) == "MeanOfDate"
+
+
+@pytest.mark.parametrize(("factor", "words"), [(1e3, "1000 times"), (1 / 0.3048, "3.28084 times")])
+def test_a_wrong_unit_is_put_right_but_does_not_fit(factor, words):
+    found = identify_frame(np.round(MEAN_OF_DATE * factor, 3) * u.m, IN_GCRS)
+    assert (name_of(found), found.fits) == ("MeanOfDate", False)
+    assert f"{words} as long as the known: check the units" in found.message
+    within(found.reproduce(IN_GCRS).xyz.value.T / factor - MEAN_OF_DATE, 5e-8, "m")
 
 
 def test_attributes_that_the_known_positions_remember_do_not_leak_into_the_answer():

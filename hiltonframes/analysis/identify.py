@@ -48,7 +48,7 @@ class BiasIdentification:
     #: The Python that takes the measured stars to the ICRS, or None if no call can.
     call: str | None = None
     #: The Julian ``year`` of a place of date, and the ``years_moved`` by the proper motions. Each
-    #: is a value and its 1σ error, and is there only if it was fitted.
+    #: is a value and its 1σ error, and is there only if it was measured.
     fitted: Mapping[str, u.Quantity] = field(default_factory=dict)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -113,7 +113,7 @@ def identify_bias(
     with warnings.catch_warnings(action="ignore"):
         found = Judgement(lists, read(lists))
     fit = found.reading.fit
-    fitted = {"year": fit.year, "years_moved": fit.years_moved}
+    fitted = {"year": fit.year if fit.knows_year else None, "years_moved": fit.years_moved}
     return BiasIdentification(
         found.best["name"],
         found.fits,

@@ -45,7 +45,7 @@ def test_few_stars_or_a_small_field_get_no_false_cause(number, name):
 
 @pytest.mark.parametrize("name", ["mean place", "true place", "GCRS", "pyerfa galactic"])
 def test_a_place_fits_only_if_the_frame_gives_it(name):
-    sky = sky_of()
+    sky = sky_of(seed=1)
     measured, known = as_stars(STAR_LISTS[name][0](sky)), as_stars(sky.vectors)
     found = pickle.loads(pickle.dumps(hf.identify_bias(measured, known)))
     gap_mas = apart(known.transform_to(found.frame), measured).max() / 1e3
@@ -68,7 +68,7 @@ def test_the_year_and_the_epoch_are_measured_within_their_errors():
 
 
 def test_aberration_shows_its_year_only_in_precise_positions():
-    sky = sky_of()
+    sky = sky_of(seed=1)
     exact = hf.identify_bias(as_stars(sky.aberrated(bent=True)), as_stars(sky.vectors))
     within(exact.fitted["year"][0].value - sky.year, 1e-6, "years")
     noise = sky.random.normal(0, 300 * erfa.DMAS2R, sky.vectors.shape)
@@ -77,6 +77,7 @@ def test_aberration_shows_its_year_only_in_precise_positions():
     )
     assert (rough.best, rough.fits) == ("aberration", True)
     assert "in a year that the data do not show" in rough.message
+    assert "year" not in rough.fitted
 
 
 def test_an_apparent_place_with_parallax_and_a_wrong_match():

@@ -21,6 +21,8 @@ SIGNIFICANT = 15.0
 DISTINCT = 4.5
 # Programs that make the same place differ by this much.
 _LEAST_SCATTER = 0.2 * MAS
+# The precession in this time is 1.5 mas, and no date or epoch is said to be better known.
+_LEAST_ERROR_YEARS = 3e-5
 _DAY, _SIDEREAL_YEAR = 1 / DAYS_PER_YEAR, 365.256363 / DAYS_PER_YEAR
 # The years for which the models of precession can be computed.
 _FIRST_YEAR, _LAST_YEAR = -1990.0, 5990.0
@@ -89,7 +91,8 @@ def refined(fit: PlaceFit, stars: Stars) -> PlaceFit:
             break
         design = np.stack(list(columns.values()), axis=-1) * shares[..., np.newaxis]
         change, errors = _solved(design, misses)
-        fit = replace(fit, errors=dict(zip(columns, errors.tolist(), strict=True)))
+        stated = np.maximum(errors, _LEAST_ERROR_YEARS).tolist()
+        fit = replace(fit, errors=dict(zip(columns, stated, strict=True)))
         if np.all(np.abs(change) <= 0.05 * errors):
             break
         fit = _changed(fit, dict(zip(columns, change.tolist(), strict=True)))

@@ -63,9 +63,9 @@ def _of_place(found: Judgement) -> str:
     place, *rivals = (_place(fit, found) for fit in [found.reading.fit, *found.reading.rivals])
     remark = found.reading.fit.place.remark * found.is_exact
     place += f", {remark}" * bool(remark)
-    text = f"The positions are {'nearest to ' * (not found.explained)}{place} ({_rms(found)})"
+    text = f"The positions are {'nearest to ' * (not found.explained)}{place}, with {_rms(found)} left"
     if not found.explained:
-        text += f", but {_scatter(found) if found.is_scattered else 'a small rotation is left'}"
+        text += f", and {_scatter(found) if found.is_scattered else 'part of that is a rotation'}"
     return f"{text}.{f' The data cannot tell them from {rivals[0]}.' if rivals else ''}"
 
 

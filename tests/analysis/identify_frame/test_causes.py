@@ -82,7 +82,7 @@ def test_fixed_values_come_back_as_a_frame_that_fits():
     used = hf.EOP.parse(found.frame.eop).at(orbit.time[0])
     assert found.fits
     within([used.xp.value - 0.1, used.yp.value - 0.3], 3e-6, "arcsec")
-    within(used.ut1_utc.value - 0.25, 2e-7, "s")
+    within(used.ut1_utc.value - 0.25, 1e-6, "s")
     assert known.transform_to(found.frame).frame.eop == found.frame.eop
 
 

@@ -47,7 +47,7 @@ def lengths(vectors: Array) -> Array:
 def best_rotation(start: Array, end: Array) -> Array | None:
     """Return the matrix that best takes rows to others (Kabsch 1976), if they fix one."""
     left, sizes, right = np.linalg.svd(end.T @ start)
-    if len(start) < 3 or sizes[1] < 1e-12 * sizes[0]:
+    if len(start) < 2 or sizes[1] < 1e-12 * sizes[0]:
         return None
     turn: Array = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
     return turn

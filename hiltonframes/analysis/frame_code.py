@@ -17,7 +17,10 @@ def frame_in_code(frame: BaseCoordinateFrame, data: str = "", **names: str) -> s
 
     `names` has the expressions that stand for any attributes, such as ``obstime="time"``.
     """
-    given = {name: value_in_code(value) for name, value in chosen_attributes(frame).items()}
+    given = {
+        name: f"known.{name}" if getattr(value, "shape", ()) else value_in_code(value)
+        for name, value in chosen_attributes(frame).items()
+    }
     named = {name: text for name, text in names.items() if name in frame.frame_attributes}
     given = named | {name: given[name] for name in given if name not in named}
     arguments = [data, *(f"{name}={value}" for name, value in given.items())]
@@ -28,7 +31,11 @@ def frame_in_code(frame: BaseCoordinateFrame, data: str = "", **names: str) -> s
 def chosen_attributes(frame: BaseCoordinateFrame) -> dict[str, Any]:
     """Return the attributes of a frame that are set, and not to their defaults."""
     given = set_attributes(frame).items()
-    return {name: v for name, v in given if not (isinstance(v, str) and _DEFAULTS.get(name) == v)}
+    # A copy of a GCRS has its observer set, though to the geocentre.
+    simple = {name: value for name, value in given if isinstance(value, str | Time)}
+    return {
+        name: v for name, v in simple.items() if isinstance(v, Time) or _DEFAULTS.get(name) != v
+    }
 
 
 def value_in_code(value: Any) -> str:

@@ -17,7 +17,6 @@ from hiltonframes.files.tables.read_coordinates import Listing, read_listing
 from hiltonframes.files.tables.request import Request
 from hiltonframes.frames.arguments import coordinate
 from hiltonframes.frames.facts import is_catalogue_frame
-from hiltonframes.frames.geometric import Geometric
 from hiltonframes.functions.observe import observe
 from hiltonframes.text import typed
 
@@ -71,10 +70,7 @@ def _read(options: argparse.Namespace, *, known: bool) -> Listing:
     # still to be found, so any will do in place of its REF_FRAME.
     of_both = {name: getattr(options, name) for name in ("scale", "center", "encoding")}
     request.for_message = Request(options.source if known else "GCRF", **of_both)
-    listing = read_listing(options.known if known else options.unknown, request)
-    if isinstance(listing.frame, Geometric):  # As for a message, the two files share their centre.
-        return listing._replace(frame=listing.frame.replicate_without_data(center_body="earth"))
-    return listing
+    return read_listing(options.known if known else options.unknown, request)
 
 
 def _of_states(options: argparse.Namespace, unknown: Listing, known: Listing) -> tuple[Any, QTable]:
@@ -95,8 +91,11 @@ def _of_states(options: argparse.Namespace, unknown: Listing, known: Listing) ->
         errors=_errors(options, u.m),
         eop=route.as_typed(options.eop),
     )
-    shown = found.table
-    return found, shown["rms", "angle", "fits", "name"] if options.format == "table" else shown
+    if options.format != "table":
+        return found, found.table
+    shown = found.table["rms", "angle", "fits", "name"]
+    shown.rename_column("fits", "matches")
+    return found, shown
 
 
 def _note_other_times(seconds: NDArray[np.float64]) -> None:

@@ -45,7 +45,7 @@ def graded_orbit(name, seed, height, count, decimals, hours=24):
     def is_within(made, mas):
         return np.sqrt(np.mean(np.sum((made - unknown) ** 2, -1))) < rounding + mas * MAS * radius
 
-    if found.fits and not is_within(xyz(known.transform_to(found.frame)), 1.5):
+    if found.fits and not is_within(xyz(known.transform_to(found.frame)), 0.6):
         return WRONG, found
     if found.explained and not is_within(found.reproduce(known).xyz.value.T, 12):
         return WRONG, found

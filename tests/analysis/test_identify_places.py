@@ -67,6 +67,23 @@ def test_the_year_and_the_epoch_are_measured_within_their_errors():
     assert 0.5 < np.std(pulls) < 1.6
 
 
+def test_a_long_list_is_fitted_whole():
+    sky = sky_of(10_000)
+    noise = sky.random.normal(0, 10 * erfa.DMAS2R, sky.vectors.shape)
+    measured = as_stars(sky.vectors @ erfa.pmat06(*sky.tt).T + noise)
+    found = hf.identify_bias(measured, as_stars(sky.vectors))
+    assert (found.best, found.fits) == ("mean place", True)
+
+
+def test_a_variant_in_a_small_field_is_said_to_be_only_a_shift():
+    sky = sky_of(radius_deg=0.2)
+    found = hf.identify_bias(
+        as_stars(sky.vectors @ erfa.fk5hip()[0]), as_stars(sky.vectors), 1 * u.mas
+    )
+    assert found.best == "fk5"
+    assert "only a shift" in found.message
+
+
 def test_aberration_shows_its_year_only_in_precise_positions():
     sky = sky_of(seed=1)
     exact = hf.identify_bias(as_stars(sky.aberrated(bent=True)), as_stars(sky.vectors))

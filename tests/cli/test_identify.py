@@ -132,6 +132,18 @@ def test_a_message_with_a_false_name_and_clock_against_a_table(verdict, refused)
     assert "UNKNOWN's times are +600 s from KNOWN's" in err
 
 
+@pytest.mark.parametrize("centre", ["EARTH", "MOON", "SOLAR SYSTEM BARYCENTER", "CERES"])
+def test_the_velocities_and_the_centre_of_messages(verdict, centre):
+    ecliptic, moving = erfa.rx(84381.448 * erfa.DAS2R, np.eye(3)), KNOWN[::-1] / 1e3
+    keys = {"REF_FRAME": "ICRF", "CENTER_NAME": centre}
+    Path("known.oem").write_text(text(*lines_of(TIME, KNOWN, moving), **keys))
+    Path("theirs.oem").write_text(text(*lines_of(TIME, KNOWN @ ecliptic.T, moving), **keys))
+    found, _ = verdict("theirs.oem known.oem")
+    assert (found["fits"], found["explained"]) == (False, True)
+    assert "were not turned at all" in found["verdict"]
+    assert ('center_body="moon", ref_axes="ECLIPJ2000"' in found["call"]) == (centre == "MOON")
+
+
 def test_files_that_do_not_go_together(refused):
     save_stars("stars.csv", PLACES)
     save("few.csv", "ra,dec", [30, 100, 200], [1, 2, 3])

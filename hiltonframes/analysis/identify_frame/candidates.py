@@ -110,6 +110,8 @@ class Space:
     has_span: bool
     #: Whether `known` is not the user's frame, but one on the far side of the Earth's rotation.
     is_detour: bool = False
+    #: The body about which the positions are, if `known` only stands for their axes.
+    centre: str | None = None
 
     @property
     def known_kind(self) -> type:
@@ -157,6 +159,8 @@ class Space:
             "itrf": [name for name in realisations() if name != "ITRF2020"],
             "bias": [variant.name for variant in VARIANTS[1:]],
         }
+        if outline.reading == "alike" and {outline.kind, self.known_kind} <= {TEME, TIRS, ITRS}:
+            choices["model"] = []  # Between these, every model has the same spin.
         if self.is_detour:
             choices["itrf"] = choices["bias"] = []
         if not (outline.kind is ITRS or self._chooses_for_known_crust(outline)):

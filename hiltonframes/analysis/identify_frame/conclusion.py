@@ -13,12 +13,11 @@ from astropy.time import Time
 from hiltonframes.eop.timescales import usable_times
 from hiltonframes.frames.geometric import as_geometric
 from hiltonframes.frames.lending import set_attributes, with_attributes_of
-from hiltonframes.frames.terrestrial import ITRS, TIRS
 from hiltonframes.numerics.dual import Array
 
 from .explanation import Explanation
 from .inputs import rounding_variance, started, time_of
-from .scoring import OTHER_DETAILS, OTHER_ROTATION, Scorer
+from .scoring import OTHER_ROTATION, Scorer
 from .steps import SPEED, Scale, Steps, as_data, at_time, follow, metres
 from .trial import Outcome
 from .velocities import Velocities, VelocityCheck, check_velocities
@@ -38,6 +37,8 @@ class Conclusion:
         self.scorer = Scorer(pairs.unknown, self.trial.variance)
         time = time_of(known) if pairs.centre else pairs.obstime
         self.frame = at_time(self._about_centre(self.best.frame), time)
+        is_lost = pairs.centre is not None and as_geometric(self.best.frame) is None
+        self.frame_name = "the ICRF" if is_lost else self.best.frame_name
         known_frame = self.best.known_frame
         known_frame = self.trial.space.known if known_frame is None else known_frame
         self.known_frame = at_time(self._about_centre(known_frame), time)
@@ -54,9 +55,7 @@ class Conclusion:
             self.rivals = outcome.rivals * self.is_explained
             self.table = self._table()
 
-        # An ITRS does not say whether it has the tides, and no celestial frame can take them out.
-        is_from_crust = self.trial.space.known_kind in (ITRS, TIRS)
-        tolerance = OTHER_DETAILS if is_from_crust else min(self.best.tolerance, OTHER_ROTATION)
+        tolerance = min(self.best.tolerance, OTHER_ROTATION)
         #: Whether `frame` by itself gives the unknown positions.
         self.is_a_frame = self.is_explained and self._is_within(self.as_returned, tolerance)
         moves_alike = self.velocities is None or self.velocities.agrees

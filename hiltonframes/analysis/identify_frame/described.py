@@ -1,6 +1,6 @@
 """A candidate's name: its frame, and what departs from the best practice."""
 
-from astropy.coordinates import GCRS
+from astropy.coordinates import GCRS, ICRS
 
 from hiltonframes.frames.facts import borrows_choices
 from hiltonframes.frames.terrestrial import ITRS
@@ -46,4 +46,7 @@ def described(space: Space, candidate: Candidate, offset_s: Plain) -> str:
     if candidate.clock is not None and candidate.clock != NO_UT1:
         parts.insert(0, clock_in_words(candidate.clock, offset_s))
     frame = "TIRS (ITRS without polar motion)" if is_tirs else candidate.kind.__name__
+    if space.centre is not None:
+        axes = "ICRF" if candidate.kind is ICRS else "EME2000"
+        frame = f'{axes} about "{space.centre}"'
     return qualified(frame, parts)

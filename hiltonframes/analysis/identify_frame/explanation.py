@@ -131,7 +131,7 @@ def believed(
 
     def is_credible(one: Explanation) -> bool:
         # A fit with no other fault has all the angles itself, and the rest of the data check it.
-        is_fit = one.must_match or one.faults <= FITTED
+        is_fit = one.parameters > 1 or one.faults <= FITTED
         freedom = scorer.freedom if is_fit else min(scorer.freedom, _ANGLES)
         with_fewer = (other for other in pool if other.faults < one.faults and not other.parameters)
         for simpler in (plain, *with_fewer):

@@ -20,7 +20,7 @@ from .chains import Chain
 from .explanation import Explanation
 from .faults import RIGHT_POLE
 from .links import oriented
-from .scoring import OTHER_DETAILS, OTHER_OFFSETS, turn_about_z
+from .scoring import OTHER_DETAILS, OTHER_OFFSETS, is_one_direction, turn_about_z
 from .steps import Steps, Turn, as_tt, undone
 
 # A tool's error beyond these is no longer one of its Earth orientation, or of a time scale.
@@ -30,8 +30,8 @@ _MOST_UT1_UTC = 0.9
 # in check where the positions do not, as when all of them are in one direction.
 _EXPECTED = np.array([0.5 * ARCSEC, 0.5 * ARCSEC, 1.0, *np.array([2, 2, 20]) * MAS / DAY])
 # Which of those are fitted, and the cost of that.
-_UT1, _POLE, _BOTH, _DRIFTING = (2,), (0, 1), (0, 1, 2), (0, 1, 2, 3, 4, 5)
-_COSTS = {_UT1: 3.5, _POLE: 4.0, _BOTH: 4.5, _DRIFTING: 5.0}
+_UT1, _BOTH, _DRIFTING = (2,), (0, 1, 2), (0, 1, 2, 3, 4, 5)
+_COSTS = {_UT1: 3.5, _BOTH: 4.0, _DRIFTING: 5.0}
 _MS = 1e-3 * EARTH_SPIN
 
 
@@ -48,19 +48,20 @@ def fitted_orientations(search: ChainSearch) -> Iterator[Explanation]:
     sample = search.sample
     for chain in search.but_for_orientation(_MOST_SECONDS):
         base = search.explained(chain)
-        # Beside another fault, three free angles would fit almost anything.
-        for free in [_UT1] if base.faults else _COSTS:
-            if len(free) >= sample.scorer.freedom or (
-                free == _DRIFTING and not sample.seconds.any()
-            ):
-                continue
-            if free != _UT1 and (chain.has_ut1 != (chain.pole == RIGHT_POLE) or _is_tirs(search)):
-                continue
+        # Beside another fault, three free angles would fit almost anything. One place has only two.
+        has_pole = chain.has_ut1 == (chain.pole == RIGHT_POLE) and not _is_tirs(search)
+        is_enough = has_pole and not base.faults and not _is_one_place(search, chain)
+        can_drift = is_enough and sample.space.has_span and sample.scorer.freedom > len(_DRIFTING)
+        for free in [_UT1, _BOTH, _DRIFTING][: 1 + is_enough + can_drift]:
             fit = _fit(search, chain, free)
             if np.hypot(*fit.turns[:2]) < _MOST_POLE and all(abs(fit.turns) < 3 * _EXPECTED):
                 yield _explained(search, chain, base, free, fit)
                 if fit.mean_square <= sample.scorer.allowed(OTHER_OFFSETS):
                     break
+
+
+def _is_one_place(search: ChainSearch, chain: Chain) -> bool:
+    return is_one_direction(search.ends(chain.backward)[1])
 
 
 def _is_tirs(search: ChainSearch) -> bool:
@@ -93,10 +94,12 @@ def _fit(search: ChainSearch, chain: Chain, free: tuple[int, ...], in_space: boo
     turns, errors = np.zeros(6), np.zeros(6)
     turns[list(free)] = solution * _EXPECTED[list(free)]
     turns[2] += spin
+    mean_square = float(np.sum((gaps - design @ solution) ** 2))
+    # The positions may scatter by more than their stated errors.
+    variance = max(variance, mean_square / (3 * len(start) - len(free)))
     errors[list(free)] = np.sqrt(right.T**2 @ (variance / (sizes**2 + variance)))
     # Tides and the like do not average out over a few positions or a short time.
-    errors = np.hypot(errors * _EXPECTED, OTHER_OFFSETS)
-    return _Fit(turns, errors[:3], float(np.sum((gaps - design @ solution) ** 2)))
+    return _Fit(turns, np.hypot(errors * _EXPECTED, OTHER_OFFSETS)[:3], mean_square)
 
 
 def _middle(search: ChainSearch) -> float:
@@ -153,6 +156,7 @@ def _explained(
         faults=base.faults | {"UT1" if n == 2 else "pole" for n in free if n < 3},
         fitted=fitted,
         parameters=len(free),
+        must_match=_is_one_place(search, chain),
         twin=_twin(search, chain, free, fit),
     )
     if base.faults:
@@ -183,7 +187,8 @@ def _in_words(fitted: dict[str, u.Quantity], ut1_utc_ms: float) -> str:
 def _twin(search: ChainSearch, chain: Chain, free: tuple[int, ...], fit: _Fit) -> str:
     """Return what else would give the same positions."""
     if free == _UT1:
-        return "a clock that is wrong by as much"
-    in_space = _fit(search, chain, tuple({*free, 2}), in_space=True).mean_square
+        is_site = len(search.sample.known) > 1 and _is_one_place(search, chain)
+        return f"a clock{', or a longitude of the place,' * is_site} that is wrong by as much"
+    in_space = _fit(search, chain, free, in_space=True).mean_square
     is_alike = in_space <= max(4 * fit.mean_square, search.sample.scorer.allowed(OTHER_OFFSETS))
     return "an error in precession or nutation, over so short a span" * bool(is_alike)

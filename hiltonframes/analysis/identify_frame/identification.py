@@ -95,6 +95,7 @@ class FrameIdentification:
 
     def __str__(self) -> str:
         shown = self.table["rms", "angle", "fits", "name"]
+        shown.rename_column("fits", "matches")  # With all its faults, unlike the result's `fits`.
         lines = shown.pformat(max_lines=-1, max_width=-1, align=[">", ">", ">", "<"])
         return "\n".join(
             [self.message, *filter(None, [self.call]), *(line.rstrip() for line in lines)]
@@ -158,7 +159,7 @@ def identify_frame(
         found.table,
         found.known_frame,
         outcome.trial.via,
-        converting_call(found, unknown),
+        converting_call(found, unknown, known),
         dict(found.best.fitted),
         found.steps,
     )

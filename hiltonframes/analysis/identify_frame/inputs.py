@@ -11,6 +11,7 @@ from astropy.coordinates import BaseCoordinateFrame, BaseRepresentation, SkyCoor
 from astropy.time import Time
 from astropy.utils.masked import get_data_and_mask
 
+from hiltonframes.analysis.directions import lengths
 from hiltonframes.analysis.rounding import rounding_steps
 from hiltonframes.engine.masks import nan_where_masked
 from hiltonframes.eop import EOP
@@ -29,6 +30,8 @@ from .steps import SPEED, as_cartesian, at_time, metres
 
 # Numbers rounder than this were chosen, not rounded.
 _COARSEST_M = 1e3
+#: The largest share of the positions that may be taken for strays.
+MOST_STRAYS = 0.25
 _FARTHEST = 1e28 * u.m
 # The units of length that are taken for one another.
 _UNITS = (u.m, u.km, u.au, u.cm, u.imperial.ft, u.imperial.nmi, u.imperial.mi)
@@ -61,10 +64,13 @@ class Pairs:
         #: The Sun or the planet about which both lists are, or None.
         self.centre: str | None = None
         geometric = as_geometric(self.frame)
-        keeps_centre = self.obstime is None or _same_lengths(given, theirs)
-        if type(self.frame) in BARYCENTRIC and keeps_centre:
+
+        def keeps_centre(closeness: float) -> bool:
+            return self.obstime is None or _same_lengths(given, theirs, closeness)
+
+        if type(self.frame) in BARYCENTRIC and keeps_centre(1e-6):
             self.obstime = None
-        elif geometric is not None and centre_of(geometric) != "earth" and keeps_centre:
+        elif geometric is not None and centre_of(geometric) != "earth" and keeps_centre(1e-3):
             self.centre, self.obstime = centre_of(geometric), None
             self.via = Geometric(center_body=self.centre, ref_axes="ICRF")
         elif self.obstime is None:
@@ -112,6 +118,18 @@ class Pairs:
         data = as_cartesian(started(self.frame, via, moving=True).data)
         return self.rows(data.differentials["s"].get_d_xyz(-1).to_value(SPEED))
 
+    def without_strays(self, known: Array) -> Array:
+        """Return the rows on which to search: all but any few whose lengths are far off.
+
+        A turn keeps lengths, so no frame can mend such a row, and it would spoil every fit.
+        """
+        sizes = lengths(known)
+        stretch = np.abs(lengths(self.unknown) - sizes)
+        is_stray = (
+            stretch > 30 * np.median(stretch) + 5 * np.sqrt(self.variances[-1]) + 1e-7 * sizes
+        )
+        return np.flatnonzero(~is_stray | (is_stray.mean() > MOST_STRAYS))
+
     def rows(self, vectors: Array) -> Array:
         """Return the usable rows of vectors in the shape of the known positions."""
         rows: Array = nan_where_masked(vectors).reshape(-1, 3)[self.index]
@@ -123,7 +141,7 @@ class Pairs:
             return [fine + coarse]
         # Round numbers may be a tool's exact input. If they were rounded, the lengths show it.
         known = self.started(self.via)[1]
-        stretch = np.linalg.norm(self.unknown, axis=-1) - np.linalg.norm(known, axis=-1)
+        stretch = lengths(self.unknown) - lengths(known)
         scorer = Scorer(self.unknown, fine)
         exact = np.mean(stretch**2) <= scorer.most_noise + (1e-14 * scorer.radius) ** 2
         return [fine] if exact else [fine, fine + coarse]
@@ -166,9 +184,9 @@ def _velocities(positions: Any) -> u.Quantity | None:
 
 def _wrong_unit(theirs: u.Quantity, given: u.Quantity) -> float:
     """Return the ratio of two units of length, if that is the ratio of the positions' lengths."""
-    lengths = [np.linalg.norm(xyz.astype(float).to_value(u.m), axis=-1) for xyz in (theirs, given)]
-    usable = np.all(np.greater(lengths, 0), axis=0)
-    ratios = lengths[0][usable] / lengths[1][usable]
+    sizes = [lengths(xyz.astype(float).to_value(u.m)) for xyz in (theirs, given)]
+    usable = np.all(np.greater(sizes, 0), axis=0)
+    ratios = sizes[0][usable] / sizes[1][usable]
     for one, other in permutations(_UNITS, 2) if ratios.size else ():
         if np.allclose(ratios, ratio := one.to(other), rtol=1e-4, atol=0):
             return float(ratio)
@@ -196,9 +214,9 @@ def _numbers(positions: Any, name: str) -> u.Quantity:
     return numbers * positions.unit
 
 
-def _same_lengths(one: u.Quantity, other: u.Quantity) -> bool:
+def _same_lengths(one: u.Quantity, other: u.Quantity, closeness: float) -> bool:
     a, b = (np.linalg.norm(xyz.to_value(u.m), axis=-1) for xyz in (one, other))
-    return bool(np.isclose(a, b, rtol=1e-6).any())
+    return bool(np.isclose(a, b, rtol=closeness).any())
 
 
 def _errors_in_metres(errors: u.Quantity | None, shape: tuple[int, ...]) -> Array:

@@ -16,7 +16,8 @@ from hiltonframes.models.earth_rotation import EARTH_SPIN
 from hiltonframes.numerics.dual import Array
 
 from .explanation import Explanation, Sample
-from .inputs import Pairs
+from .inputs import MOST_STRAYS, Pairs
+from .scoring import is_one_direction
 from .steps import undone
 from .words import angle, length, rms
 
@@ -37,7 +38,7 @@ def shape_of(nearest: Explanation, made: Array, pairs: Pairs, sample: Sample) ->
     return (
         _strays(lengths(pairs.unknown - made), pairs.index, allowed)
         or _scale(unknown, known)
-        or _shift(pairs.unknown - made)
+        or _shift(pairs.unknown, made, allowed)
         or _lag(pairs.unknown, made, pairs.seconds)
         or _turn(nearest, sample, allowed)
         or _stretch(pairs.unknown, made, allowed)
@@ -45,11 +46,29 @@ def shape_of(nearest: Explanation, made: Array, pairs: Pairs, sample: Sample) ->
     )
 
 
-def of_one(nearest: Explanation, made: Array, sample: Sample) -> tuple[str, str]:
-    """Return how a single position is off, and a sentence on what it cannot tell."""
-    gap, radius = (sample.unknown - made)[0], float(lengths(made)[0])
+def is_one_place(nearest: Explanation, sample: Sample) -> bool:
+    """Return whether there is one position, or one site that is off alike at all times."""
+    is_known_fixed = sample.space.known_kind in (ITRS, TIRS)
+    if len(sample.known) == 1 or is_known_fixed == isinstance(nearest.frame, ITRS | TIRS):
+        return len(sample.known) == 1
+    back = sample.turned(undone(nearest.steps), sample.unknown, nearest.clock)
+    fixed = (
+        (sample.known, back)
+        if is_known_fixed
+        else (sample.turned(nearest.steps, sample.known), sample.unknown)
+    )
+    gaps = fixed[1] - fixed[0]
+    return is_one_direction(fixed[0]) and rms(gaps - gaps[0]) < _MOST_LEFT * rms(gaps)
+
+
+def of_one(nearest: Explanation, sample: Sample) -> tuple[str, str]:
+    """Return how a single position or site is off, and a sentence on what it cannot tell."""
+    made = sample.turned(nearest.steps, sample.known, nearest.clock)[:1]
+    gap, radius = (sample.unknown[:1] - made)[0], float(lengths(made)[0])
     stretch = abs(float(lengths(sample.unknown)[0]) - radius)
     cannot = "One position cannot tell {}: give several, over some hours."
+    if len(sample.known) > 1:
+        cannot = "One place on the Earth cannot tell {}, nor whether the place itself differs."
     if stretch**2 > sample.scorer.allowed(nearest.tolerance) or not radius:
         how = f"the distance from the origin differs by {length(stretch)}"
         return f"{how}, which no turn of the axes explains", cannot.format("the cause")
@@ -71,7 +90,7 @@ def of_one(nearest: Explanation, made: Array, sample: Sample) -> tuple[str, str]
 def _strays(gaps: Array, index: Array, allowed_m: float) -> str:
     """Return a sentence on the few positions that spoil a fit, if it is they that do."""
     far = gaps > 3 * allowed_m
-    if not 0 < far.sum() <= len(gaps) / 4 or rms(gaps[~far]) > allowed_m:
+    if not 0 < far.sum() <= MOST_STRAYS * len(gaps) or rms(gaps[~far]) > allowed_m:
         return ""
     return (
         f"It fits all but {far.sum()} of the {len(gaps)} positions: the worst is number "
@@ -84,12 +103,16 @@ def _scale(unknown: Array, known: Array) -> str:
     ratio = float(np.median(theirs[size > 0] / size[size > 0])) if size.any() else 1.0
     if abs(ratio - 1) < 0.2 or not np.allclose(theirs, ratio * size, rtol=1e-3):
         return ""
-    return f"The unknown positions are {ratio:.4g} times as long as the known."
+    size_in_words = f"{ratio:.4g} times as long as the known" if ratio else "all zero"
+    return f"The unknown positions are {size_in_words}."
 
 
-def _shift(gaps: Array) -> str:
+def _shift(unknown: Array, made: Array, allowed_m: float) -> str:
+    gaps = unknown - made
     shift = gaps.mean(axis=0)
     if len(gaps) < _FEWEST_FOR_A_SHAPE or rms(gaps - shift) > 0.01 * rms(gaps):
+        return ""
+    if rms(lengths(unknown) - lengths(made)) < allowed_m:
         return ""
     size = float(np.linalg.norm(shift))
     return (
@@ -103,7 +126,7 @@ def _turn(nearest: Explanation, sample: Sample, allowed_m: float) -> str:
     unknown, known, steps = sample.unknown, sample.known, nearest.steps
     made = sample.turned(steps, known, nearest.clock)
     pairs = {
-        "those axes": (made, unknown),
+        "its axes": (made, unknown),
         "the known axes": (known, sample.turned(undone(steps), unknown, nearest.clock)),
         "": (known, unknown),
     }
@@ -132,7 +155,9 @@ def _turn_in_words(turn: Array, axes: str = "") -> str:
     if sine < 1e-15:
         return text
     is_about_z = abs(axis[2]) > 0.9999 * sine
-    in_seconds = f", which the Earth turns in {size / EARTH_SPIN:.4g} s" * bool(is_about_z)
+    in_seconds = f", which the Earth turns in {float(f'{size / EARTH_SPIN:.4g}'):,g} s" * bool(
+        is_about_z
+    )
     return f"{text} about {direction_in_words(axis / sine)}{axes}{in_seconds}"
 
 

@@ -12,7 +12,9 @@ from astropy.time import Time
 from hiltonframes.eop.parameters import instants_for
 from hiltonframes.eop.timescales import tt_minus_utc
 from hiltonframes.frames.celestial import (
+    CIRS,
     EME2000,
+    TEME,
     J2000Dynamical,
     MeanOfDate,
     MeanPlace,
@@ -42,7 +44,7 @@ _IAU_EARTH: Steps = (
 _TO_FK4: Steps = ((Turn(2, (0.525 * ARCSEC,)), True),)
 # A day of 86,400 s, for the sidereal one, is 0.27% off.
 _MOST_RATE_ERROR = 0.005
-_FEWEST_FOR_A_RATE = 3
+_FEWEST_FOR_A_RATE = 2
 _MOST_UT1_AND_NUTATION = 2.2 * EARTH_SPIN
 
 
@@ -66,6 +68,11 @@ def other_frames(sample: Sample) -> Iterator[Explanation]:
         starts.append(((), 0.5, " with no frame bias"))
     elif space.known_kind in (ac.GCRS, ac.ICRS):
         starts = [((), 0.0, "")]
+    if space.known_kind in (ITRS, TIRS):
+        name = "GCRS by way of SPICE's IAU_EARTH, which was taken for the known frame"
+        back, gcrs = undone(_IAU_EARTH), space.plain_frame(ac.GCRS)
+        left = sample.mean_square(back)
+        yield Explanation(name, gcrs, "GCRS", back, 2.5, OTHER_DETAILS, left, frozenset({name}))
     for start, cost, remark in starts:
         for axes in _axes(space, icrf, sample.time is not None):
             steps = start + axes.steps
@@ -149,6 +156,8 @@ def steady_spins(sample: Sample) -> Iterator[Explanation]:
             4.0,
         ),
     }
+    if space.known_kind in (TrueOfDate, TEME, CIRS):
+        starts = {"": ((), 3.0)}
     target = ac.GCRS if backward else ITRS
     tt = instants_for(ZERO, first)
     sidereal = mean_sidereal_time_1982(tt.day, tt.fraction - tt_minus_utc(tt) / DAY)
@@ -175,7 +184,7 @@ def steady_spins(sample: Sample) -> Iterator[Explanation]:
                 space.plain_frame(target),
                 target.__name__,
                 steps,
-                cost + 3.5 * (sense < 0) + 3.5 * (not is_from_zero),
+                cost + 3.5 * (sense < 0) + 6.0 * (not is_from_zero),
                 OTHER_MODEL if start else OTHER_PROGRAM,
                 sample.mean_square(steps),
                 frozenset({"constant rate"}),

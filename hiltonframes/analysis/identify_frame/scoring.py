@@ -112,6 +112,12 @@ def turn_about_z(start: Array, end: Array, weights: Array) -> tuple[float, float
     return angle, float(weights @ (across**2 + (start[:, 2] - end[:, 2]) ** 2))
 
 
+def is_one_direction(rows: Array) -> bool:
+    """Return whether positions are all in one direction, as those of a site are in the ITRS."""
+    sizes = np.linalg.svd(rows, compute_uv=False)
+    return bool(len(rows) == 1 or sizes[1] < 1e-4 * sizes[0])
+
+
 def spread(count: int, most: int) -> Array:
     """Return up to `most` indices, spread evenly over a range."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)

@@ -20,6 +20,7 @@ from hiltonframes.frames.terrestrial import ITRS
 from hiltonframes.models.constants import ARCSEC
 from hiltonframes.models.earth_rotation import EARTH_SPIN
 from hiltonframes.numerics.dual import Array, Plain
+from hiltonframes.numerics.rotations import tilt
 
 from .candidates import Candidate, Space
 from .clocks import Clocks, clock_offset, with_one_offset
@@ -43,6 +44,17 @@ class Positions:
         """The rows on which a wrong clock is measured, from the earliest on."""
         assert self.time is not None
         return with_one_offset(self.time)
+
+    def pole_by(self, candidate: Candidate) -> Array:
+        """Return the direction that a candidate makes of the known z axis, at the first time."""
+        made = self._z_axis.made_by(Candidate(candidate.kind, self.space.sources[0]))
+        pole: Array = made / np.linalg.norm(made)
+        return pole
+
+    @cached_property
+    def _z_axis(self) -> "Positions":
+        assert self.time is not None
+        return Positions(self.space, np.array([0.0, 0.0, 1e9]), self.time[self.early[0]])
 
     def offset(self, candidate: Candidate) -> Plain:
         """Return the error of a candidate's clock, in seconds."""
@@ -180,7 +192,12 @@ def _outlines(positions: Positions, scorer: Scorer) -> Iterator[Candidate]:
 def _turn(positions: Positions, scorer: Scorer, outline: Candidate) -> tuple[float, float]:
     """Return the seconds of the Earth's rotation by which an outline is off, and the rest."""
     made, early = positions.made_by(outline)[positions.early], scorer.part(positions.early)
-    angle, left = turn_about_z(made, early.unknown, early.weights)
+    unknown = early.unknown
+    if outline.kind is not ITRS:  # The Earth spins about its pole, which is then not the z axis.
+        pole = positions.pole_by(outline)
+        to_pole = tilt(pole[0], pole[1]).matrix()
+        made, unknown = made @ to_pole.T, unknown @ to_pole.T
+    angle, left = turn_about_z(made, unknown, early.weights)
     sense = 1 if outline.kind is ITRS else -1
     return sense * angle / EARTH_SPIN, left
 

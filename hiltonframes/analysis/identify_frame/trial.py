@@ -87,8 +87,10 @@ class Trial:
         known_eop = None if is_detour else getattr(start, "eop", None)
         sources = sources_for(eop, known_eop and EOP.parse(known_eop), pairs.time)
         first_time = None if pairs.time is None else pairs.time[int(np.argmin(pairs.seconds))]
-        self.space = Space(start, sources, first_time, bool(pairs.seconds.any()), is_detour)
-        self._index = spread(len(self.known), _SAMPLE)
+        has_span = bool(pairs.seconds.any())
+        self.space = Space(start, sources, first_time, has_span, is_detour, pairs.centre)
+        rows = pairs.without_strays(self.known)
+        self._index = rows[spread(len(rows), _SAMPLE)]
         time = None if pairs.time is None else pairs.time[self._index]
         self._positions = search.Positions(self.space, self.known[self._index], time)
 

@@ -10,8 +10,9 @@ from hiltonframes.numerics.dual import Array
 from .scoring import OTHER_MODEL
 from .words import length, rms
 
-# Radians a second. Most tools leave out the rates of precession, nutation and the length of day.
-_NEGLECTED_RATE = 3e-11
+# Radians a second. Most tools put ω along z, though the pole is up to 0.6″ away, and leave out the
+# rates of precession and nutation.
+_NEGLECTED_RATE = 3e-10
 # A cause of wrong velocities is named if it leaves less than this part of what is wrong.
 _MOST_LEFT = 0.01
 
@@ -41,7 +42,9 @@ def check_velocities(
     """
     unknown, gap = given.unknown, rms(given.unknown - made)
     spin = made - turned
-    by_errors = 3 * np.sqrt(given.variance + (EARTH_SPIN * noise_m) ** 2)
+    # Two fits of one orbit differ in velocity as they do in position, times its angular rate.
+    rate = max(EARTH_SPIN, rms(given.known) / (rms(positions) or np.inf))
+    by_errors = 3 * np.sqrt(given.variance + (rate * noise_m) ** 2)
     allowed = by_errors + OTHER_MODEL * rms(made) + _NEGLECTED_RATE * rms(positions)
     if gap <= allowed:
         return VelocityCheck(True, f"The velocities agree, to {length(gap)}/s rms.")

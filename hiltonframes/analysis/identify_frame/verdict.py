@@ -5,8 +5,8 @@ import math
 from hiltonframes.eop import EOP
 
 from .conclusion import Conclusion
-from .leftover import of_one, shape_of
-from .scoring import SAME_PROCEDURE
+from .leftover import is_one_place, of_one, shape_of
+from .scoring import OTHER_DETAILS, SAME_PROCEDURE
 from .words import angle, length, rms
 
 _MOST_SENTENCES = 3
@@ -47,19 +47,26 @@ def _explained(found: Conclusion) -> list[str]:
         from_full = f": {length(gap)} from the full procedure" * bool(gap)
         finding = [f"{opening} {best.name}{from_full} (residual {length(left)} rms)."]
     else:
-        size = f"puts them {length(found.from_proper_frame())} from {best.frame_name} proper"
-        size += f", and accounts for all but {length(left)} rms."
-        finding = [f"The positions are {best.name}.", f"That {size}"]
-        finding = finding if room > 1 else [f"The positions are {best.name}, which {size}"]
+        gap = found.from_proper_frame()
+        size = f"puts them {length(gap)} from {found.frame_name} proper"
+        size += f", and leaves {length(left)} rms unexplained."
+        finding = [f"The positions were taken to {best.name}.", f"That {size}"]
+        finding = (
+            finding if room > 1 else [f"The positions were taken to {best.name}, which {size}"]
+        )
 
     is_one = len(pairs.unknown) == 1 and best.tolerance > SAME_PROCEDURE and not _rivals(found)
     is_beyond_errors = scorer.mean_square(found.made) > scorer.allowed(SAME_PROCEDURE)
     is_iers = found.trial.space.sources[0].eop == EOP.table()
     source = "the IERS's values" if is_iers else "the values that were given"
+    is_small = not best.faults and 0 < gap < OTHER_DETAILS * scorer.radius
     optional = [
         velocities.sentence if velocities and velocities.agrees else "",
-        f"The offsets are from {source}, as a stale file leaves them." * bool(best.fitted),
+        f"The offsets are from {source}, as a stale file leaves them."
+        * bool(best.fitted and not best.twin),
         "One position cannot show a turn about its own direction, or how the axes move." * is_one,
+        "The terms that it lacks are the smallest, and most programs leave them out."
+        * (is_small and "without" in best.name),
         f"The residual, {angle(left / (scorer.radius or math.inf), 2)}, is more than the errors of "
         "the data, but no more than programs differ by."
         * bool(is_beyond_errors and not best.faults),
@@ -70,20 +77,21 @@ def _explained(found: Conclusion) -> list[str]:
 def _rivals(found: Conclusion) -> str:
     names = [*filter(None, [found.best.twin]), *(rival.name for rival in found.rivals)]
     shown = names[: 2 if len("".join(names[:2])) <= _LONGEST_RIVALS or found.best.twin else 1]
-    more = f"; or {len(names) - len(shown)} more in the table" * (len(names) > len(shown))
+    more = f"; or from {len(names) - len(shown)} more in the table" * (len(names) > len(shown))
     subject = "One position" if len(found.pairs.unknown) == 1 else "The data"
-    return f"{subject} cannot tell it from {'; '.join(shown)}{more}." * bool(names)
+    return f"{subject} cannot tell it from {'; or from '.join(shown)}{more}." * bool(names)
 
 
 def _unexplained(found: Conclusion) -> list[str]:
     best, pairs, rough = found.best, found.pairs, found.outcome.rough
     gap = rms(pairs.unknown - found.made)
     opening = f"No candidate fits. The nearest is {best.name}, {length(gap)} rms away"
-    if len(pairs.unknown) == 1:
-        how, cannot = of_one(best, found.made, found.trial.sample)
+    if rough is None and is_one_place(best, found.trial.sample):
+        how, cannot = of_one(best, found.trial.sample)
         return [f"{opening.replace(' rms ', ' ')}: {how}.", cannot]
     opening += "."
     if rough is None:
         return [opening, shape_of(best, found.made, pairs, found.trial.sample)]
+    twin = f", or with {rough.twin}" * bool(rough.twin)
     left = length(math.sqrt(rough.mean_square))
-    return [opening, f"All but {left} of that goes if they are {rough.name}."]
+    return [opening, f"All but {left} of that goes if they were taken to {rough.name}{twin}."]

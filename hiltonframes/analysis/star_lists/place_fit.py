@@ -27,6 +27,7 @@ _DAY, _SIDEREAL_YEAR = 1 / DAYS_PER_YEAR, 365.256363 / DAYS_PER_YEAR
 # The years for which the models of precession can be computed.
 _FIRST_YEAR, _LAST_YEAR = -1990.0, 5990.0
 _YEARS_OF_A_SEASON, _USUAL_YEAR = np.arange(1950, 2051), 2020
+_DAYS_ALIKE = 40
 _MOST_STEPS, _STARS_IN_A_SCAN, _DATES_IN_A_SCAN = 8, 15, 400
 # The median distance of a point from the centre of a normal scatter, in σ.
 _MEDIAN = math.sqrt(2 * math.log(2))
@@ -46,6 +47,8 @@ class PlaceFit:
     errors: dict[str, float] = field(default_factory=dict)
     #: Each star's distance from where it is seen, in radians and weighed by its error.
     gaps: Array = field(default_factory=lambda: np.zeros(0))
+    #: The least error of `year`, if other dates fit too.
+    least_error: float = 0.0
     #: False if only the time of the year is measured.
     knows_year: bool = True
 
@@ -56,6 +59,10 @@ class PlaceFit:
             year = self.year if later is None else self.year + later[:, np.newaxis]
             made = self.place.of(made, stars.distance, year)
         return made if self.turn is None else made @ self.turn.T
+
+    def error(self, name: str) -> float:
+        """Return the 1σ error of "year" or of "years_moved"."""
+        return max(self.errors[name], self.least_error * (name == "year"))
 
     @property
     def scatter(self) -> float:
@@ -124,6 +131,22 @@ def scanned(fit: PlaceFit, stars: Stars, years: float) -> PlaceFit:
     later = np.clip(later, _FIRST_YEAR - fit.year, _LAST_YEAR - fit.year)
     gaps = lengths(few.seen - fit.of(few, later))
     return _changed(fit, {"year": later[np.argmin(np.log(gaps + _LEAST_SCATTER).sum(axis=1))]})
+
+
+def on_best_day(fit: PlaceFit, stars: Stars, least_scatter: float) -> PlaceFit:
+    """Return a fit at the best date nearby, with an error that covers the others that fit.
+
+    Nutation all but stops the precession for days at a time, so several dates may fit alike.
+    """
+    later = np.linspace(-_DAYS_ALIKE, _DAYS_ALIKE, 161) * _DAY
+    gaps = lengths((stars.seen - fit.of(stars, later)) * _shares(stars))
+    scatter = max(fit.scatter, least_scatter)
+    misfits = np.array([replace(fit, gaps=one).misfit(scatter) for one in gaps])
+    best = later[np.argmin(misfits)]
+    if best:
+        fit = refined(_changed(fit, {"year": best}), stars)
+    reach = np.abs(later[misfits < misfits.min() + DISTINCT] - best).max()
+    return replace(fit, least_error=float(reach / 2.5))
 
 
 def in_best_year(fit: PlaceFit, stars: Stars, least_scatter: float) -> PlaceFit:

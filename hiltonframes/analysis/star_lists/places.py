@@ -63,7 +63,7 @@ def _ways(usual: Place, *others: dict[str, Any]) -> list[Place]:
     return [usual, *(usual._replace(cost=usual.cost + 1, **changes) for changes in others)]
 
 
-_NO_BIAS, _OF_1980 = "taking the ICRS for J2000", "by IAU 1976/1980"
+_NO_BIAS, _OF_1980 = "made with no frame bias", "by IAU 1976/1980"
 _FROM_FK5 = {"start": ac.FK5, "remark": _NO_BIAS}
 _SEEN_IN_2000 = {"attributes": {"obstime": "J2000"}, "remark": "for the epoch J2000"}
 _BARE, _BARE_1980 = {"eop": "zero"}, {"eop": "zero", "pn_model": "1980"}

@@ -16,6 +16,7 @@ from .place_fit import (
     PlaceFit,
     any_rotation,
     in_best_year,
+    on_best_day,
     refined,
     scanned,
     with_any_epoch,
@@ -59,8 +60,11 @@ def read(lists: Lists) -> Reading:
     sample = stars.part(rows)
 
     at_j2000 = with_any_epoch(PlaceFit(UNCHANGED), sample, least)
-    if rotation.gain_over(at_j2000, least) > DISTINCT:  # A rotation would bias the epoch.
+    if rotation.gain_over(at_j2000, least) > DISTINCT:
         at_j2000 = replace(rotation, turn=None, gaps=at_j2000.gaps)
+    if at_j2000.years_moved is not None:  # A rotation would bias the epoch, and is fitted with it.
+        both = refined(replace(rotation, years_moved=at_j2000.years_moved), stars)
+        at_j2000 = replace(both, turn=None, gaps=at_j2000.gaps)
     is_rigid = len(stars.known) > 2 and rotation.scatter < _MOST_WOBBLE + 3 * least
     nothing = Reading(stars, misreading, at_j2000, [], rotation.turn if is_rigid else None)
     if at_j2000.scatter < _MOST_BIAS or rotation.scatter > at_j2000.scatter / 2 > _MOST_WOBBLE:
@@ -76,6 +80,10 @@ def read(lists: Lists) -> Reading:
         return nothing
     rivals = {one.place.name: one for one in fits[::-1] if best.gain_over(one, least) < DISTINCT}
     rivals.pop(best.place.name)
+    if best.place.follows == "date":
+        best = on_best_day(best, sample, least)
+    if best.errors and len(stars.known) > _SAMPLE:
+        best = refined(best, stars)
     return Reading(stars, misreading, best, list(rivals.values()), None)
 
 
@@ -131,9 +139,9 @@ def _dated(fit: PlaceFit, stars: Stars, least: float) -> PlaceFit:
     fit = with_any_epoch(scanned(fit, stars, 0.5 if is_seasonal else 2.5), stars, least)
     if is_seasonal:
         return in_best_year(fit, stars, least)
-    if fit.years_moved is None:
-        return fit
-    return with_any_epoch(scanned(fit, stars, 0.25), stars, least)
+    if fit.years_moved is not None:
+        fit = with_any_epoch(scanned(fit, stars, 0.25), stars, least)
+    return fit
 
 
 def _is_credible(
@@ -148,6 +156,8 @@ def _is_credible(
     left = refined(PlaceFit(UNCHANGED, turn=np.eye(3)), replace(stars, known=made))
     is_scatter = left.gain_over(best, least) < SIGNIFICANT
     if best.scatter > gap * (_MOST_SCATTER_LEFT if is_scatter else _MOST_LEFT):
+        return False
+    if not is_scatter and best.scatter > max(_MOST_WOBBLE / 4, 1e-3 * gap):
         return False
     if best.gain_over(rotation, least) > SIGNIFICANT:
         return True

@@ -112,12 +112,19 @@ class Lists:
         turns = np.round((15 * known - lon) / TURN)
         degree = math.radians(1)
         in_hours, in_radians = lon.max() <= 24 * degree, lon.max() <= TURN * degree
-        found = [("degrees were read as hours", (15.0, 1.0), (lon + TURN * turns) / 15, lat)]
+        found = [(_too_large(known), (15.0, 1.0), (lon + TURN * turns) / 15, lat)]
         if in_hours:
-            found.append(("hours were read as degrees", (1 / 15, 1.0), 15 * lon, lat))
+            found.append(
+                ("right ascension, hours were read as degrees", (1 / 15, 1.0), 15 * lon, lat)
+            )
         if in_radians and np.abs(lat).max() <= TURN / 4 * degree:
             found.append(
-                ("radians were read as degrees", (degree, degree), lon / degree, lat / degree)
+                (
+                    "both angles, radians were read as degrees",
+                    (degree, degree),
+                    lon / degree,
+                    lat / degree,
+                )
             )
         return [
             Misreading(
@@ -127,6 +134,13 @@ class Lists:
             )
             for words, factors, a, b in found
         ]
+
+
+def _too_large(known: Array) -> str:
+    """Return the words for right ascensions that are 15 times the `known` ones, in radians."""
+    if np.all((known >= 0) & (known <= math.radians(24))):
+        return "the known right ascensions, hours were read as degrees"
+    return "right ascension, degrees were read as hours"
 
 
 def _angles(data: Any, usable: Array) -> list[u.Quantity]:

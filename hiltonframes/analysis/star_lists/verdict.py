@@ -15,6 +15,8 @@ from .judgement import Judgement
 from .place_fit import PlaceFit
 
 _OUTLIERS_NAMED = 5
+# The turn about the centre of a field 10° across has this many times the others' variance.
+_SMALL_FIELD = 250.0
 _B1950 = 1949.99979
 _MONTHS = "January February March April May June July August September October November December"
 
@@ -28,8 +30,7 @@ def message(found: Judgement) -> str:
         text = f"{text} {epoch}." if not found.is_j2000 else f"{epoch}. Once moved, {_lower(text)}"
     if reading.misreading is not None:
         words = reading.misreading.words
-        angles = "the measured angles" if "radians" in words else "right ascension"
-        text = f"In {angles}, {words}. With that put right, {_lower(text)}"
+        text = f"In {words}. With that put right, {_lower(text)}"
     return text + _left_out(found.outliers, len(reading.stars.known), found.lists.unusable)
 
 
@@ -56,14 +57,22 @@ def _of_j2000(found: Judgement) -> str:
         return (
             f"The best fit is {best}, but the data cannot tell it from {', '.join(found.rivals)}."
         )
-    return f"The frame is {best}."
+    return f"The frame is {best}.{_of_small_field(found)}"
+
+
+def _of_small_field(found: Judgement) -> str:
+    if found.best["name"] == "icrs" or np.linalg.cond(found.rotation.normal) < _SMALL_FIELD:
+        return ""
+    return " In so small a field that is only a shift, which any offset of the list would give too."
 
 
 def _of_place(found: Judgement) -> str:
     place, *rivals = (_place(fit, found) for fit in [found.reading.fit, *found.reading.rivals])
     remark = found.reading.fit.place.remark * found.is_exact
     place += f", {remark}" * bool(remark)
-    text = f"The positions are {'nearest to ' * (not found.explained)}{place}, with {_rms(found)} left"
+    text = (
+        f"The positions are {'nearest to ' * (not found.explained)}{place}, with {_rms(found)} left"
+    )
     if not found.explained:
         text += f", and {_scatter(found) if found.is_scattered else 'part of that is a rotation'}"
     return f"{text}.{f' The data cannot tell them from {rivals[0]}.' if rivals else ''}"
@@ -83,7 +92,7 @@ def _rms(found: Judgement) -> str:
 def _place(fit: PlaceFit, found: Judgement) -> str:
     if fit.year is None:
         return fit.place.words
-    error = fit.errors["year"]
+    error = fit.error("year")
     if not found.explained:  # What is left is no noise, and more stars do not average it out.
         error *= math.sqrt(len(found.reading.fit.gaps))
     if fit.place.follows == "year":
@@ -102,7 +111,7 @@ def _place(fit: PlaceFit, found: Judgement) -> str:
 
 def _epoch(fit: PlaceFit, known_epoch: float | None) -> str:
     assert fit.years_moved is not None
-    years, error = fit.years_moved, fit.errors["years_moved"]
+    years, error = fit.years_moved, fit.error("years_moved")
     if known_epoch is not None:
         epoch = with_error(known_epoch + years, error)
         return f"The stars have moved to the epoch J{epoch} by their proper motions"

@@ -11,11 +11,13 @@ from astropy.table import Column, MaskedColumn, Table
 from astropy.time import Time
 
 from hiltonframes.frames.centres import same_centre
+from hiltonframes.frames.facts import has_path
 from hiltonframes.text.times import concatenated
 
-from .axes import is_earth
+from .axes import frame_at_center, is_earth
 from .clocks import warn_of_padding
 from .message import OrbitMessage, frame_of, transformed
+from .transform_states import representation
 
 _VECTORS = {"": ("positions", "km"), "v_": ("velocities", "km/s"), "a_": ("accelerations", "km/s2")}
 
@@ -45,11 +47,13 @@ def without_covariances(message: OrbitMessage) -> OrbitMessage:
 
 
 def positions_of(message: OrbitMessage) -> tuple[CartesianRepresentation, Time, Any]:
-    """Return all the positions, their times, and the Earth-centred frame that has their axes."""
-    segments = in_one_frame(message).segments
-    xyz = np.vstack([segment.positions for segment in segments]).T
-    times = concatenated([segment.times for segment in segments])
-    return CartesianRepresentation(xyz), times, frame_of(segments[0])
+    """Return all the states, their times, and their frame, or one at the Earth with its axes."""
+    message = in_one_frame(message)
+    first = message.segments[0]
+    data = representation(*(vectors_of(message, name) for name in ("positions", "velocities")))
+    frame = frame_at_center(first.metadata, first.attributes)
+    times = concatenated([segment.times for segment in message.segments])
+    return data, times, frame if has_path(frame) else frame_of(first)
 
 
 def vectors_of(message: OrbitMessage, name: str) -> u.Quantity:

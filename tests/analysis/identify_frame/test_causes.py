@@ -2,6 +2,7 @@
 
 import pickle
 import re
+from functools import partial
 
 import astropy.units as u
 import erfa
@@ -118,7 +119,7 @@ def test_a_fault_beside_something_unknown_is_offered_but_explains_nothing():
     tilted = erfa.rx(80 * MAS, np.eye(3))
     found, _ = identified(orbit, transposed(orbit.to_itrs() @ tilted))
     assert (found.explained, found.call) == (False, None)
-    assert found.message.endswith("goes if they are ITRS, but the matrix is transposed.")
+    assert found.message.endswith("goes if they were taken to ITRS, but the matrix is transposed.")
 
 
 def test_a_constant_rate_from_the_right_axes_at_the_first_epoch():
@@ -153,6 +154,77 @@ def test_a_fault_is_reproduced_at_other_times_after_pickling():
     within(made.xyz.value.T - erfa.rxp(other.spice("IAU_EARTH"), other.position), 1e-4, "m")
 
 
+@pytest.mark.parametrize("count", [3, 24])
+def test_faults_on_the_way_from_the_itrs(count):
+    orbit = orbit_of(count, hours=9)
+    for matrices, words in (
+        (orbit.to_itrs(late=9 * 3600), "the time zone UTC+9"),
+        (orbit.spice("IAU_EARTH"), "by way of SPICE's IAU_EARTH"),
+        (orbit.to_itrs(ut1=0.03, pole=(20 * MAS, 0)), "UT1 off by +30.0"),
+    ):
+        found, _ = identified(orbit, transposed(matrices), hf.ITRS)
+        assert (found.explained, found.frame.name, words in found.message) == (True, "gcrs", True)
+
+
+@pytest.mark.parametrize("pole", [(20, -10), (-40, 15), (0, 0)])
+def test_one_site_does_not_show_the_pole(pole):
+    orbit, site = orbit_of(), np.tile([4075539.8, 931735.3, 4801629.4], (24, 1))
+    known = erfa.trxp(orbit.to_itrs(ut1=0.03, pole=np.multiply(pole, MAS)), site)
+    found = hf.identify_frame(site * u.m, state(GCRS(obstime=orbit.time), known), errors=1 * u.mm)
+    assert found.fitted.keys() == (set() if any(pole) else {"ut1_utc"})
+    assert ("One place on the Earth" if any(pole) else "a longitude of the place") in found.message
+
+
+def test_the_error_of_ut1_covers_noise_that_was_not_stated():
+    orbit = orbit_of()
+    noisy = erfa.rxp(orbit.to_itrs(ut1=0.3), orbit.position) + orbit.random.normal(0, 3, (24, 3))
+    found = hf.identify_frame(noisy * u.m, state(GCRS(obstime=orbit.time), orbit.position))
+    value, error = map(
+        float, re.search(r"off by (\S+) ± (\S+) ms, or with a clock", found.message).groups()
+    )
+    assert abs(value - 300) < 3 * error < 9
+
+
+@pytest.mark.parametrize("name", ["stale file", "a leap second", "constant rate", "noise"])
+def test_two_positions(name):
+    grade, found = graded_orbit(name, 0, "low", 2, 3, hours=5)
+    assert grade != WRONG, found.message
+
+
+def test_a_stray_position_does_not_hide_a_fault():
+    orbit = orbit_of()
+    unknown = erfa.rxp(orbit.gstime(), orbit.position) * (np.arange(24) != 3)[:, np.newaxis]
+    found = hf.identify_frame(unknown * u.m, state(GCRS(obstime=orbit.time), orbit.position))
+    assert not found.explained
+    assert re.search(
+        "spun by GMST.* all but 1 of the 24 positions: the worst is number 3", found.message
+    )
+
+
+def test_polar_motion_without_the_tio_locator_is_no_other_model():
+    orbit = orbit_of()
+    found, _ = identified(
+        orbit, erfa.pom00(*orbit.pole, 0) @ about_z(erfa.gmst82(*orbit.ut1)), hf.TEME, 6
+    )
+    assert (found.fits, found.frame.pn_model) == (True, "2006")
+
+
+@pytest.mark.parametrize("frame", [GCRS, partial(hf.Geometric, center_body="earth")])
+@pytest.mark.parametrize("bare", [False, True])
+def test_the_call_runs_for_any_known_coordinate(frame, bare):
+    orbit = orbit_of()
+    known = state(frame(obstime=orbit.time), orbit.position)
+    known = known.frame if bare else known
+    unknown = erfa.rxp(orbit.to_itrs(late=18), orbit.position) * u.m
+    names = run_call(hf.identify_frame(unknown, known), unknown=unknown, known=known)
+    within(xyz(names["converted"]) - orbit.position, 1e-5, "m")
+
+
+def by_the_textbook(orbit):
+    position, turned = (erfa.rxp(orbit.to_itrs(), one) for one in (orbit.position, orbit.velocity))
+    return position, turned - np.cross([0, 0, SPIN], position)
+
+
 def by_skyfield(orbit):
     """Return the positions and velocities in Skyfield's ITRS."""
     time = TIMESCALE.tt_jd(*orbit.tt)
@@ -174,7 +246,9 @@ def by_spice(orbit):
 
 
 @pytest.mark.parametrize("height", ["low", "geostationary"])
-@pytest.mark.parametrize(("tool", "fits"), [(by_skyfield, True), (by_spice, False)])
+@pytest.mark.parametrize(
+    ("tool", "fits"), [(by_skyfield, True), (by_the_textbook, True), (by_spice, False)]
+)
 def test_right_velocities_are_not_blamed(tool, fits, height):
     orbit = orbit_of(height=height)
     known = state(GCRS(obstime=orbit.time), orbit.position, orbit.velocity)

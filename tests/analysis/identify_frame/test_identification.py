@@ -29,7 +29,7 @@ def identified(unknown, known, time, kind=GCRS, decimals=3, **options):
     found = identify_frame(unknown, known, **options)
     if found.fits:  # The returned frame is enough.
         gaps = (known.transform_to(found.frame).cartesian - unknown).norm() / unknown.norm()
-        assert gaps.max() < 1.5 * erfa.DMAS2R + 2 * 10.0**-decimals / unknown.norm().min().value
+        assert gaps.mean() < 0.6 * erfa.DMAS2R + 2 * 10.0**-decimals / unknown.norm().min().value
     if found.explained:
         gaps = (found.reproduce(known) - unknown).norm().to_value(u.m)
         assert np.sqrt(np.mean(gaps**2)) == pytest.approx(

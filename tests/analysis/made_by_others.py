@@ -249,7 +249,7 @@ MATRICES = {
     "stale file from the ITRS": ("hf_itrs", lambda o: transposed(_stale(o)), _says("UT1 off by")),
     "TT for UTC": (
         "gcrs",
-        lambda o: o.to_itrs(late=(o.time.tt.mjd - o.time.mjd).round(9) * 86400),
+        lambda o: o.to_itrs(late=32.184 + erfa.dat(*erfa.jd2cal(*o.utc))),
         _says("TT read as UTC"),
     ),
     "a leap second": ("gcrs", lambda o: o.to_itrs(late=-1), _says("1 s behind", "UT1")),

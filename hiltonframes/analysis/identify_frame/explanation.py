@@ -19,8 +19,6 @@ from .clocks import Clock, clock_offset
 from .scoring import RIVAL_COST, Scorer
 from .steps import Step, Steps, as_data, as_tt, metres, seconds_since
 
-#: What a fit of Earth orientation blames.
-FITTED = frozenset({"UT1", "pole"})
 # A fault is named if some other cause would match it as well in under 1 case of 100. If it does
 # not quite match, that is 1 of 10,000, and it must leave under a twentieth of the gap.
 _CHANCE, _CHANCE_IF_ROUGH, _MOST_LEFT = math.log(1e-2), math.log(1e-4), math.log(1 / 20)
@@ -131,7 +129,7 @@ def believed(
 
     def is_credible(one: Explanation) -> bool:
         # A fit with no other fault has all the angles itself, and the rest of the data check it.
-        is_fit = one.parameters > 1 or one.faults <= FITTED
+        is_fit = one.parameters > 1 or one.faults == {"UT1"}
         freedom = scorer.freedom if is_fit else min(scorer.freedom, _ANGLES)
         with_fewer = (other for other in pool if other.faults < one.faults and not other.parameters)
         for simpler in (plain, *with_fewer):

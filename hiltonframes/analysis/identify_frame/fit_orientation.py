@@ -146,6 +146,7 @@ def _explained(
     blame = search.routes.judged(with_pole._replace(has_ut1=True))[1]
     in_words = _in_words(fitted, used[2] / _MS)
     name = words.qualified(base.frame_name, [*blame.choices, in_words])
+    twin = _twin(search, chain, free, fit)
     found = replace(
         base,
         name=words.qualified(base.frame_name, blame.choices, [*blame.faults, in_words]),
@@ -156,8 +157,8 @@ def _explained(
         faults=base.faults | {"UT1" if n == 2 else "pole" for n in free if n < 3},
         fitted=fitted,
         parameters=len(free),
-        must_match=_is_one_place(search, chain),
-        twin=_twin(search, chain, free, fit),
+        must_match=_is_one_place(search, chain) or (free != _UT1 and bool(twin)),
+        twin=twin,
     )
     if base.faults:
         return found

@@ -126,5 +126,5 @@ def identify_bias(
         found.frame,
         found.explained,
         converting_call(found),
-        {name: [v, fit.error(name)] * u.yr for name, v in fitted.items() if v is not None},
+        {name: [v, found.error(fit, name)] * u.yr for name, v in fitted.items() if v is not None},
     )

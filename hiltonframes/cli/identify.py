@@ -66,6 +66,7 @@ def _read(options: argparse.Namespace, *, known: bool) -> Listing:
     frame, centre = (options.source, options.center) if known else (None, None)
     given |= {"scale": options.scale, "center": centre, "epoch": options.epoch if known else None}
     request = Request(frame, **given)
+    request.refuses_hours = known  # The verdict will say if UNKNOWN's degrees are hours.
     # If this file is a message, the options for tables are for the other file. UNKNOWN's frame is
     # still to be found, so any will do in place of its REF_FRAME.
     of_both = {name: getattr(options, name) for name in ("scale", "center", "encoding")}

@@ -90,6 +90,14 @@ def test_stars_in_another_frame_are_still_paired_by_name(verdict):
     assert "by name" in err
 
 
+def test_hours_with_no_unit_get_a_verdict_but_must_not_be_the_known(verdict, refused):
+    ra, dec = np.degrees(erfa.c2s(PLACES))
+    save("hours.csv", "ra,dec", ra % 360 / 15, dec)
+    save_stars("known.csv", PLACES)
+    assert "hours were read as degrees" in verdict("hours.csv known.csv")[0]["verdict"]
+    assert "--unit hours" in refused("identify known.csv hours.csv")
+
+
 def test_the_command_gives_the_verdict_and_the_call_of_the_function(run, verdict):
     spun = erfa.rz(erfa.gmst82(*jd(TIME)), np.eye(3))
     moving = KNOWN[::-1] / 1e3

@@ -25,6 +25,8 @@ from .words import rms
 
 # Velocities are turned as positions this many times as long, to which a shift is nothing.
 _LONG_S = 1e9
+# Velocities are checked only if the positions are this near, as a part of their lengths.
+_MOST_GAP = 1e-3
 _COLUMNS = ("pn_model", "eop", "frame_bias", "itrf")
 
 
@@ -51,10 +53,11 @@ class Conclusion:
             self.time_offset = self._time_offset(pairs.obstime)
             self.made = metres(self._followed(as_data(self.trial.known)))
             self.is_explained = outcome.matches and self._is_within(self.made, self.best.tolerance)
-            self.velocities = self._check_velocities() if self.is_explained else None
-            self.rivals = outcome.rivals * self.is_explained
+            self.velocities = self._check_velocities()
             self.table = self._table()
 
+        names = [self.best.twin, *(rival.name for rival in outcome.rivals)]
+        self.rivals = tuple(name for name in names if name and self.is_explained)
         tolerance = min(self.best.tolerance, OTHER_ROTATION)
         #: Whether `frame` by itself gives the unknown positions.
         self.is_a_frame = self.is_explained and self._is_within(self.as_returned, tolerance)
@@ -95,7 +98,9 @@ class Conclusion:
         return (seconds.flat[0] if same else np.broadcast_to(seconds, time.shape)) * u.s
 
     def _check_velocities(self) -> VelocityCheck | None:
-        if self.pairs.velocities is None:
+        # What a frame leaves of the positions is as good as noise in them.
+        noise = math.sqrt(max(self.scorer.noise, self.scorer.mean_square(self.made)))
+        if self.pairs.velocities is None or noise > _MOST_GAP * self.scorer.radius:
             return None
         rows = np.isfinite(np.hstack([one.value for one in self.pairs.velocities])).all(axis=1)
         if not rows.any():
@@ -109,7 +114,6 @@ class Conclusion:
         variance = sum(float(rounding_variance(one).mean()) for one in given)
         unknown = self.pairs.velocities[0][rows].astype(float).to_value(SPEED)
         velocities = Velocities(known[rows], unknown, variance)
-        noise = math.sqrt(self.scorer.noise)
         return check_velocities(velocities, self.made[rows], noise, made[rows], turned[rows])
 
     def _table(self) -> QTable:

@@ -32,7 +32,7 @@ class FrameIdentification:
     #: Whether ``known.transform_to(frame)`` gives the unknown positions, and any velocities, to
     #: their precision. It is false for a fault that no frame has, even if that is `explained`.
     fits: bool
-    #: The other candidates that the data cannot tell from the best, in words.
+    #: The other candidates or causes that the data cannot tell from the best, in words.
     rivals: tuple[str, ...]
     #: The verdict in words.
     message: str
@@ -154,7 +154,7 @@ def identify_frame(
         found.frame,
         found.time_offset,
         found.fits,
-        tuple(rival.name for rival in found.rivals),
+        found.rivals,
         message(found),
         found.table,
         found.known_frame,

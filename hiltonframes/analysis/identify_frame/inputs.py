@@ -14,22 +14,19 @@ from astropy.utils.masked import get_data_and_mask
 from hiltonframes.analysis.directions import lengths
 from hiltonframes.analysis.rounding import rounding_steps
 from hiltonframes.engine.masks import nan_where_masked
-from hiltonframes.eop import EOP
-from hiltonframes.eop.parameters import instants_for
 from hiltonframes.frames.celestial import EME2000
 from hiltonframes.frames.facts import borrows_choices, centre_of
 from hiltonframes.frames.geometric import Geometric, as_geometric
 from hiltonframes.frames.planning import stated_time
 from hiltonframes.frames.terrestrial import TIRS
-from hiltonframes.models.constants import DAY
 from hiltonframes.numerics.dual import Array
 
 from .candidates import BARYCENTRIC, GEOCENTRIC
 from .scoring import Scorer
-from .steps import SPEED, as_cartesian, at_time, metres
+from .steps import SPEED, as_cartesian, as_tt, at_time, metres, seconds_since
 
-# Numbers rounder than this were chosen, not rounded.
-_COARSEST_M = 1e3
+# Numbers rounder than this, in SI units, were chosen, not rounded.
+_COARSEST = {"length": 1e3, "speed": 10.0}
 #: The largest share of the positions that may be taken for strays.
 MOST_STRAYS = 0.25
 _FARTHEST = 1e28 * u.m
@@ -92,7 +89,10 @@ class Pairs:
         #: The flat index of each row.
         self.index = np.flatnonzero(usable)
         self.left_out = int((~usable).sum())
-        self.seconds = _seconds(self.time)
+        seconds = (
+            np.zeros(1) if self.time is None else seconds_since(as_tt(self.time[0]), self.time)
+        )
+        self.seconds = np.broadcast_to(seconds - seconds.min(), self.index.shape)
         self.unknown: Array = theirs[usable].astype(float).to_value(u.m)
         #: The errors to assume, as mean square lengths: the next serves if nothing fits one.
         self.variances = [3 * sigma[usable] ** 2]
@@ -167,7 +167,8 @@ def started(
 
 def rounding_variance(xyz: u.Quantity) -> Array:
     """Return the mean square length of the rounding error of each row, in SI units."""
-    steps = np.minimum((rounding_steps(xyz.value) * xyz.unit).si.value, _COARSEST_M)
+    coarsest = _COARSEST["length" if xyz.unit.is_equivalent(u.m) else "speed"]
+    steps = np.minimum((rounding_steps(xyz.value) * xyz.unit).si.value, coarsest)
     variance: Array = np.sum(steps**2, axis=-1) / 12
     return variance
 
@@ -215,7 +216,7 @@ def _numbers(positions: Any, name: str) -> u.Quantity:
 
 
 def _same_lengths(one: u.Quantity, other: u.Quantity, closeness: float) -> bool:
-    a, b = (np.linalg.norm(xyz.to_value(u.m), axis=-1) for xyz in (one, other))
+    a, b = (lengths(xyz.to_value(u.m)) for xyz in (one, other))
     return bool(np.isclose(a, b, rtol=closeness).any())
 
 
@@ -240,12 +241,3 @@ def _is_geocentric(frame: BaseCoordinateFrame) -> bool:
     site = getattr(frame, "location", None)
     at_site = site is not None and any(np.any(part.value) for part in site.geocentric)
     return (type(frame) in (*GEOCENTRIC, TIRS) or borrows_choices(frame)) and not at_site
-
-
-def _seconds(time: Time | None) -> Array:
-    if time is None:
-        return np.zeros(0)
-    instants = instants_for(EOP.fixed(), time)
-    days = (instants.day - np.min(instants.day)) + instants.fraction
-    seconds: Array = (days - np.min(days)) * DAY
-    return seconds

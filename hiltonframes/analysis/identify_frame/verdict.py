@@ -18,6 +18,8 @@ def message(found: Conclusion) -> str:
     """Return the verdict."""
     pairs = found.pairs
     first, *rest = _explained(found) if found.is_explained else _unexplained(found)
+    if not found.is_explained and found.velocities and not found.velocities.agrees:
+        rest.append(found.velocities.sentence.replace("But the", "Besides, the"))
     if pairs.scale != 1:
         first = (
             f"The unknown positions are {pairs.scale:.6g} times as long as the known: check the "
@@ -75,7 +77,7 @@ def _explained(found: Conclusion) -> list[str]:
 
 
 def _rivals(found: Conclusion) -> str:
-    names = [*filter(None, [found.best.twin]), *(rival.name for rival in found.rivals)]
+    names = found.rivals
     shown = names[: 2 if len("".join(names[:2])) <= _LONGEST_RIVALS or found.best.twin else 1]
     more = f"; or from {len(names) - len(shown)} more in the table" * (len(names) > len(shown))
     subject = "One position" if len(found.pairs.unknown) == 1 else "The data"

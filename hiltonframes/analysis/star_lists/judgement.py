@@ -10,6 +10,7 @@ from hiltonframes.models.constants import MAS
 from hiltonframes.numerics.dual import Array
 
 from .outliers import Flags
+from .place_fit import PlaceFit
 from .places import SAME_PLACE_MAS, UNCHANGED
 from .rotation import RotationFit, apart_mas, disagreeing, frame_of_j2000
 from .search import Reading
@@ -70,6 +71,12 @@ class Judgement:
         is_altered = reading.misreading is not None or fit.years_moved is not None
         self.fits = self.is_exact and not is_altered and fit.place.start is UNCHANGED.start
 
+    def error(self, fit: PlaceFit, name: str) -> float:
+        """Return the 1σ error of a fit's "year" or "years_moved"."""
+        error = max(fit.errors[name], fit.least_error * (name == "year"))
+        # What an unexplained list leaves is no noise, and more stars do not average it out.
+        return error if self.explained else error * math.sqrt(len(fit.gaps))
+
     def _find_outliers(self, made: Array) -> Flags:
         """Flag the sources to leave out, and set `outliers` to their offsets in mas, by index."""
         stars = self.reading.stars
@@ -111,4 +118,6 @@ def _table(rows: list[dict[str, Any]]) -> QTable:
     table = QTable({name: [row[name] for row in rows] for name in rows[0]})
     for column, style in {"chi2": ".1f", "p_value": ".2g", "rms": ".3f", "angles": ".3f"}.items():
         table[column].info.format = style
+    if table["chi2"].max() > 1e13:
+        table["chi2"].info.format = ".3g"
     return table

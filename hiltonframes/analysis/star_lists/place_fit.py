@@ -60,10 +60,6 @@ class PlaceFit:
             made = self.place.of(made, stars.distance, year)
         return made if self.turn is None else made @ self.turn.T
 
-    def error(self, name: str) -> float:
-        """Return the 1σ error of "year" or of "years_moved"."""
-        return max(self.errors[name], self.least_error * (name == "year"))
-
     @property
     def scatter(self) -> float:
         """The σ in one coordinate that the median of the gaps implies."""

@@ -1,7 +1,5 @@
 """What `identify_bias` found, in words, and the call that takes the measured stars to the ICRS."""
 
-import math
-
 import astropy.units as u
 import numpy as np
 from astropy.coordinates import ICRS
@@ -26,7 +24,7 @@ def message(found: Judgement) -> str:
     reading = found.reading
     text = _of_j2000(found) if found.is_j2000 else _of_place(found)
     if reading.fit.years_moved is not None:
-        epoch = _epoch(reading.fit, found.lists.epoch)
+        epoch = _epoch(found)
         text = f"{text} {epoch}." if not found.is_j2000 else f"{epoch}. Once moved, {_lower(text)}"
     if reading.misreading is not None:
         words = reading.misreading.words
@@ -92,9 +90,7 @@ def _rms(found: Judgement) -> str:
 def _place(fit: PlaceFit, found: Judgement) -> str:
     if fit.year is None:
         return fit.place.words
-    error = fit.error("year")
-    if not found.explained:  # What is left is no noise, and more stars do not average it out.
-        error *= math.sqrt(len(found.reading.fit.gaps))
+    error = found.error(fit, "year")
     if fit.place.follows == "year":
         is_1950 = abs(fit.year - _B1950) < 3 * error + 0.01
         return fit.place.words.format(
@@ -109,9 +105,10 @@ def _place(fit: PlaceFit, found: Judgement) -> str:
     return fit.place.words.format("about " * bool(days or not found.explained) + day)
 
 
-def _epoch(fit: PlaceFit, known_epoch: float | None) -> str:
+def _epoch(found: Judgement) -> str:
+    fit, known_epoch = found.reading.fit, found.lists.epoch
     assert fit.years_moved is not None
-    years, error = fit.years_moved, fit.error("years_moved")
+    years, error = fit.years_moved, found.error(fit, "years_moved")
     if known_epoch is not None:
         epoch = with_error(known_epoch + years, error)
         return f"The stars have moved to the epoch J{epoch} by their proper motions"

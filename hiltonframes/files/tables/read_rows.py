@@ -126,7 +126,7 @@ class RowReader:
             if not _are_numbers(cells) or np.any(np.abs(cells) > 24):
                 return
             any_bare |= bool(np.any(np.abs(cells) > 0))
-        if any_bare:
+        if any_bare and self.request.refuses_hours:
             cause = f"column {self.label('lon')} has no unit and no value above 24, so it may be in"
             advice = f"give {argument('units', 'deg')} or {argument('units', 'hours')}"
             if not self.source.is_part:

@@ -53,6 +53,8 @@ class Request:
         self._of_frames = given
         #: What holds instead if the file turns out to be an orbit message.
         self.for_message = self
+        #: Whether bare right ascensions that may be hours are refused, and not taken as degrees.
+        self.refuses_hours = True
 
     @cached_property
     def frames(self) -> FrameOptions:

@@ -280,6 +280,16 @@ def test_wrong_velocities_beside_perfect_positions(make, cause, count):
     assert not run_call(found, unknown=unknown, known=known)["converted"].data.differentials
 
 
+def test_a_forgotten_term_shows_even_if_the_positions_are_not_explained():
+    orbit = orbit_of()
+    matrices = orbit.to_itrs() @ erfa.rx(900 * MAS, np.eye(3))
+    known = state(GCRS(obstime=orbit.time), orbit.position, orbit.velocity)
+    unknown = state(GCRS(), *(erfa.rxp(matrices, one) for one in (orbit.position, orbit.velocity)))
+    found = hf.identify_frame(unknown, known)
+    assert not found.explained
+    assert found.message.endswith("ω × r (omega cross r) was left out.")
+
+
 def test_velocities_from_the_itrs_and_the_call_that_takes_them_back():
     orbit = orbit_of()
     known = state(hf.TIRS(obstime=orbit.time), *by_skyfield(orbit))

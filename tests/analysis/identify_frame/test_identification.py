@@ -119,7 +119,7 @@ def test_a_wrong_clock(clock, seconds):
     unknown = erfa.rxp(reference.gcrs_to_itrs(time + seconds * u.s), known)
     found = identified(unknown, known, time)
     assert name_of(found) == f"ITRS with {clock} ({seconds:+} s)"
-    assert not found.fits
+    assert (found.fits, found.ambiguous) == (False, True)
     assert "cannot tell it from a UT1 that is wrong by as much" in found.message
     assert found.time_offset.isscalar
     assert found.time_offset.to_value(u.s) == pytest.approx(seconds, abs=1e-8)

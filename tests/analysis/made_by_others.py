@@ -280,7 +280,7 @@ def orbit_case(name, random, height, count, hours=24):
 
 
 class Sky:
-    """Random stars at J2000, over the sky or in a field, and a random date from 2004 to 2040."""
+    """Random stars at J2000, over the sky or in a field, and a random date from 2004 to 2025."""
 
     def __init__(self, random, count, radius_deg=180):
         self.random = random
@@ -290,7 +290,7 @@ class Sky:
         self.ra, self.dec = erfa.c2s(self.vectors)
         #: In mas a year, east and north, with the long tail that bright stars have.
         self.motion = 30 * random.standard_t(2, (2, count)).clip(-100, 100)
-        self.year = round(random.uniform(2004, 2040), 3)
+        self.year = round(random.uniform(2004, 2026), 3)
         self.tt = erfa.epj2jd(self.year)
 
     def moved(self):

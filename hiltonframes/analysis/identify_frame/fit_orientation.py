@@ -25,7 +25,8 @@ from .steps import Steps, Turn, as_tt, undone
 
 # A tool's error beyond these is no longer one of its Earth orientation, or of a time scale.
 _MOST_SECONDS, _MOST_POLE = 120.0, 1.5 * ARCSEC
-_MOST_UT1_UTC = 0.9
+# Seconds. An error that no UT1 − UTC can have is more likely one of the clocks that have a name.
+_MOST_UT1_UTC, _COST_BEYOND_UT1 = 0.9, 4.0
 # The 1σ expected of the pole, UT1 and their drifts, as turns about x, y and z. These hold a fit
 # in check where the positions do not, as when all of them are in one direction.
 _EXPECTED = np.array([0.5 * ARCSEC, 0.5 * ARCSEC, 1.0, *np.array([2, 2, 20]) * MAS / DAY])
@@ -153,7 +154,9 @@ def _explained(
         steps=steps,
         held=held,
         mean_square=mean_square,
-        cost=base.cost + _COSTS[free] + 2.5 * (abs(fit.turns[2]) > _MOST_UT1_UTC * EARTH_SPIN),
+        cost=base.cost
+        + _COSTS[free]
+        + _COST_BEYOND_UT1 * (abs(fit.turns[2]) > _MOST_UT1_UTC * EARTH_SPIN),
         faults=base.faults | {"UT1" if n == 2 else "pole" for n in free if n < 3},
         fitted=fitted,
         parameters=len(free),

@@ -87,6 +87,26 @@ def test_fixed_values_come_back_as_a_frame_that_fits():
     assert known.transform_to(found.frame).frame.eop == found.frame.eop
 
 
+@pytest.mark.parametrize(
+    ("late", "words"), [(86400, "one day ahead"), (-12600, "UTC-3:30"), (-7, "7 s behind")]
+)
+def test_other_wrong_clocks(late, words):
+    orbit = orbit_of()
+    found, _ = identified(orbit, orbit.to_itrs(late=late))
+    assert (found.time_offset, words in found.message) == (late * u.s, True)
+
+
+def test_the_call_for_a_clock_that_differs_from_position_to_position():
+    orbit = orbit_of()
+    unknown = erfa.rxp(orbit.to_itrs(ut1=-orbit.ut1_utc), orbit.position) * u.m
+    known = state(GCRS(obstime=orbit.time), orbit.position)
+    found = hf.identify_frame(unknown, known)
+    assert found.time_offset.shape == (24,)
+    within(
+        xyz(run_call(found, unknown=unknown, known=known)["converted"]) - orbit.position, 1e-5, "m"
+    )
+
+
 def test_the_reversed_sign_of_ut1():
     orbit = orbit_of()
     found, _ = identified(orbit, orbit.to_itrs(ut1=-2 * orbit.ut1_utc))

@@ -44,6 +44,18 @@ def test_nothing_fits(unknown, cause):
     assert cause in found.message
 
 
+@pytest.mark.parametrize(
+    ("unknown", "words"),
+    [(KNOWN[0] * 1.001, "the origin differs by 26 km"), (KNOWN[1], "only the distance")],
+)
+def test_nothing_fits_one_position(unknown, words):
+    found = identified(unknown, KNOWN[0], TIME[0])
+    assert words in found.message
+    assert found.message.endswith(
+        "One position cannot tell the cause: give several, over some hours."
+    )
+
+
 def test_an_orbit_sampled_at_other_times_is_told_from_another_frame():
     def orbit(seconds):
         angle = 1.08e-3 * seconds

@@ -11,9 +11,9 @@ from astropy.time import Time
 
 import hiltonframes as hf
 
-from ..helpers import apart, within
-from .grading import RIGHT, WRONG, graded_stars, run_call
-from .made_by_others import STAR_LISTS, Sky
+from ...helpers import apart, within
+from ..grading import RIGHT, WRONG, graded_stars, run_call
+from ..made_by_others import STAR_LISTS, Sky
 
 CASES = list(enumerate(STAR_LISTS))
 
@@ -67,6 +67,20 @@ def test_the_year_and_the_epoch_are_measured_within_their_errors():
     assert 0.5 < np.std(pulls) < 1.6
 
 
+def test_radial_velocities_change_the_motions_of_near_stars():
+    sky = sky_of()
+    parallax, speed = sky.random.uniform(0.2, 0.7, 50), sky.random.normal(0, 100, 50)
+    sky.motion *= 30
+    east, north = np.radians(sky.motion / 3.6e6)
+    later = erfa.pmpx(
+        sky.ra, sky.dec, east / np.cos(sky.dec), north, parallax, speed, 16, [0, 0, 0]
+    )
+    distance, speed = Distance(parallax=parallax * u.arcsec), speed * u.km / u.s
+    known = moving(sky, distance=distance, radial_velocity=speed, obstime="J2000")
+    found = hf.identify_bias(as_stars(later), known, 0.01 * u.mas)
+    assert (found.best, found.explained, found.outliers) == ("icrs", True, ())
+
+
 def test_a_long_list_is_fitted_whole():
     sky = sky_of(10_000)
     noise = sky.random.normal(0, 10 * erfa.DMAS2R, sky.vectors.shape)
@@ -87,7 +101,7 @@ def test_a_variant_in_a_small_field_is_said_to_be_only_a_shift():
 def test_aberration_shows_its_year_only_in_precise_positions():
     sky = sky_of(seed=1)
     exact = hf.identify_bias(as_stars(sky.aberrated(bent=True)), as_stars(sky.vectors))
-    within(exact.fitted["year"][0].value - sky.year, 1e-6, "years")
+    within(exact.fitted["year"][0].value - sky.year, 1e-8, "years")
     noise = sky.random.normal(0, 300 * erfa.DMAS2R, sky.vectors.shape)
     rough = hf.identify_bias(
         as_stars(sky.aberrated() + noise), as_stars(sky.vectors), 0.3 * u.arcsec

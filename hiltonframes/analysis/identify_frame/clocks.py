@@ -79,7 +79,7 @@ def clock_offset(clock: Clock, eop: EOP, time: Time) -> Array:
 def clock_cost(clock: Clock, time: Time) -> float:
     """Return roughly minus the logarithm of how often a clock is wrong in this way."""
     if isinstance(clock, int):
-        return 4.0 if abs(clock) == 1 or clock % _HOUR == 0 else 6.0
+        return 4.0 if abs(clock) == 1 or clock % _HOUR == 0 else 5.0
     is_stated = time.scale.upper() in clock
     return 1.5 if clock == NO_UT1 else 4.5 - is_stated + 0.5 * ("UT1" in clock)
 

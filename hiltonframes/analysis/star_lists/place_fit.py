@@ -27,7 +27,7 @@ _DAY, _SIDEREAL_YEAR = 1 / DAYS_PER_YEAR, 365.256363 / DAYS_PER_YEAR
 # The years for which the models of precession can be computed.
 _FIRST_YEAR, _LAST_YEAR = -1990.0, 5990.0
 _YEARS_OF_A_SEASON, _USUAL_YEAR = np.arange(1950, 2051), 2020
-_DAYS_ALIKE = 40
+_DAYS_ALIKE, _MOST_DATES = 40, 3
 _MOST_STEPS, _STARS_IN_A_SCAN, _DATES_IN_A_SCAN = 8, 15, 400
 # The median distance of a point from the centre of a normal scatter, in σ.
 _MEDIAN = math.sqrt(2 * math.log(2))
@@ -119,14 +119,23 @@ def any_rotation(stars: Stars, least_scatter: float) -> PlaceFit:
     return with_any_epoch(start, stars, least_scatter)
 
 
-def scanned(fit: PlaceFit, stars: Stars, years: float) -> PlaceFit:
-    """Return a fit at the best of the dates within some years, since nutation has many minima."""
+def scanned(fit: PlaceFit, stars: Stars, years: float) -> list[PlaceFit]:
+    """Return a fit at each of the likeliest dates within some years, the best first.
+
+    Aberration takes a small field around in loops, which cross, so that two dates may both be near.
+    """
     few = stars.part(slice(None, None, math.ceil(len(stars.known) / _STARS_IN_A_SCAN)))
     later = np.linspace(-years, years, _DATES_IN_A_SCAN)
     assert fit.year is not None
     later = np.clip(later, _FIRST_YEAR - fit.year, _LAST_YEAR - fit.year)
     gaps = lengths(few.seen - fit.of(few, later))
-    return _changed(fit, {"year": later[np.argmin(np.log(gaps + _LEAST_SCATTER).sum(axis=1))]})
+    misfit = np.log(gaps + _LEAST_SCATTER).mean(axis=1)
+    around = np.pad(misfit, 1, constant_values=np.inf)
+    is_low = (
+        (misfit <= around[:-2]) & (misfit <= around[2:]) & (misfit < misfit.min() + math.log(4))
+    )
+    lowest = np.flatnonzero(is_low)[np.argsort(misfit[is_low])][:_MOST_DATES]
+    return [_changed(fit, {"year": later[place]}) for place in lowest]
 
 
 def on_best_day(fit: PlaceFit, stars: Stars, least_scatter: float) -> PlaceFit:

@@ -118,7 +118,7 @@ def _fits(stars: Stars, least: float, gap: float) -> Iterator[PlaceFit]:
                 start = PlaceFit(place, 2000.0, gaps=np.array([gap]))
             elif place.name == "cirs" and mean.scatter < gap < _MOST_TILT:
                 # Its right ascensions have no precession from which to find the year.
-                start = refined(scanned(replace(start, year=2000.0), stars, 100.0), stars)
+                start = refined(scanned(replace(start, year=2000.0), stars, 100.0)[0], stars)
             is_near = start.scatter < _MOST_WOBBLE + 3 * least
             usual[place.name] = _dated(start, stars, least) if is_near else start
 
@@ -136,11 +136,16 @@ def _fits(stars: Stars, least: float, gap: float) -> Iterator[PlaceFit]:
 def _dated(fit: PlaceFit, stars: Stars, least: float) -> PlaceFit:
     """Fit a place that swings about in a year, from a rough date."""
     is_seasonal = fit.place.follows == "season"
-    fit = with_any_epoch(scanned(fit, stars, 0.5 if is_seasonal else 2.5), stars, least)
+    starts = scanned(fit, stars, 0.5 if is_seasonal else 2.5)
+    # A fit that stays arcseconds off is not worth a second date.
+    fit = with_any_epoch(starts[0], stars, least)
+    for start in starts[1:] if fit.scatter < _MOST_WOBBLE / 60 + 3 * least else ():
+        other = with_any_epoch(start, stars, least)
+        fit = other if other.gain_over(fit, least) > 0 else fit
     if is_seasonal:
         return in_best_year(fit, stars, least)
     if fit.years_moved is not None:
-        fit = with_any_epoch(scanned(fit, stars, 0.25), stars, least)
+        fit = with_any_epoch(scanned(fit, stars, 0.25)[0], stars, least)
     return fit
 
 

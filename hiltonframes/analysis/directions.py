@@ -53,6 +53,12 @@ def best_rotation(start: Array, end: Array) -> Array | None:
     return turn
 
 
+def axis_of(turn: Array) -> Array:
+    """Return the axis about which a matrix turns the axes, times the sine of its angle."""
+    axis: Array = (turn - turn.T)[[1, 2, 0], [2, 0, 1]] / 2
+    return axis
+
+
 def angle_in_words(mas: float, digits: int = 3) -> str:
     """Return an angle in the unit that suits its size."""
     unit = u.mas if mas < 1e3 else u.arcsec if mas < 6e4 else u.arcmin if mas < 3.6e6 else u.deg

@@ -11,7 +11,7 @@ from astropy.time import Time
 from numpy.typing import NDArray
 
 from hiltonframes.analysis.identify import identify_bias
-from hiltonframes.analysis.identify_frame import identify_frame
+from hiltonframes.analysis.identify_frame.identification import identify_frame, printed_columns
 from hiltonframes.exceptions import note
 from hiltonframes.files.tables.read_coordinates import Listing, read_listing
 from hiltonframes.files.tables.request import Request
@@ -92,11 +92,7 @@ def _of_states(options: argparse.Namespace, unknown: Listing, known: Listing) ->
         errors=_errors(options, u.m),
         eop=route.as_typed(options.eop),
     )
-    if options.format != "table":
-        return found, found.table
-    shown = found.table["rms", "angle", "fits", "name"]
-    shown.rename_column("fits", "matches")
-    return found, shown
+    return found, printed_columns(found.table) if options.format == "table" else found.table
 
 
 def _note_other_times(seconds: NDArray[np.float64]) -> None:

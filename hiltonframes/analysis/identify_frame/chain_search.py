@@ -17,7 +17,7 @@ from hiltonframes.numerics.dual import Array
 from . import faults, words
 from .candidates import ZERO
 from .chains import CELESTIAL, MODEL_COSTS, MOVES, SHAPE, SPINS, Chain, Routes
-from .clocks import Clock, Clocks, clock_cost, clock_in_words, clock_offset
+from .clocks import Clock, Clocks, clock_cost
 from .explanation import Explanation, Sample
 from .faults import NO_POLE, RIGHT_POLE
 from .links import Links, oriented
@@ -71,9 +71,9 @@ class ChainSearch:
         steps = oriented(chain, sum(self.links.steps(chain), ()))
         cost, in_words, blamed = blame.cost, list(blame.faults), set(blame.faults)
         if clock is not None:
-            first = self.sample.first_time
-            cost += clock_cost(clock, first)
-            in_words.append(clock_in_words(clock, clock_offset(clock, ZERO, first)))
+            phrase, dearer = self.sample.clock_blamed(clock)
+            in_words.append(phrase)
+            cost += dearer
             blamed.add(str(clock))
         _, precession, nutation = chain.celestial
         is_modelled = precession or nutation or chain.move or (chain.spin and "GAST" in chain.spin)
@@ -90,11 +90,6 @@ class ChainSearch:
             clock,
         )
 
-    def ends(self, backward: bool) -> tuple[Array, Array]:
-        """Return the positions at the celestial end of a chain, and those at the terrestrial."""
-        known, unknown = self.sample.known, self.sample.unknown
-        return (unknown, known) if backward else (known, unknown)
-
     def _screened(self, clock: Clock | None) -> Screening:
         if clock not in self._screenings:
             parts = [self._screen(m, back, clock) for m in MODEL_COSTS for back in (False, True)]
@@ -103,7 +98,7 @@ class ChainSearch:
         return self._screenings[clock]
 
     def _screen(self, model: str, backward: bool, clock: Clock | None) -> Screening:
-        sample, (outer, inner) = self.sample, self.ends(backward)
+        sample, (outer, inner) = self.sample, self.sample.ends(backward)
         index = spread(len(outer), _SCREENED)
         weights = sample.scorer.weights[index] / sample.scorer.weights[index].sum()
 

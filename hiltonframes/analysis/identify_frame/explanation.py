@@ -15,7 +15,7 @@ from hiltonframes.models.constants import ARCSEC
 from hiltonframes.numerics.dual import Array
 
 from .candidates import Space
-from .clocks import Clock, clock_offset
+from .clocks import Clock, clock_cost, clock_in_words, clock_offset
 from .scoring import RIVAL_COST, Scorer
 from .steps import Step, Steps, as_data, as_tt, metres, seconds_since
 
@@ -92,6 +92,15 @@ class Sample:
             assert self.time is not None
             self._times[clock] = self.time + clock_offset(clock, EOP.fixed(), self.time) * u.s
         return self._times[clock]
+
+    def clock_blamed(self, clock: Clock) -> tuple[str, float]:
+        """Return the words for such a clock, and its cost."""
+        offset = clock_offset(clock, EOP.fixed(), self.first_time)
+        return clock_in_words(clock, offset), clock_cost(clock, self.first_time)
+
+    def ends(self, backward: bool) -> tuple[Array, Array]:
+        """Return the positions at the celestial end of some steps, and those at the terrestrial."""
+        return (self.unknown, self.known) if backward else (self.known, self.unknown)
 
     def turned(self, steps: Steps, rows: Array, clock: Clock | None = None) -> Array:
         """Return vectors, one for each time, after steps that only turn them."""

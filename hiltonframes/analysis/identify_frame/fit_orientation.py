@@ -62,7 +62,7 @@ def fitted_orientations(search: ChainSearch) -> Iterator[Explanation]:
 
 
 def _is_one_place(search: ChainSearch, chain: Chain) -> bool:
-    return is_one_direction(search.ends(chain.backward)[1])
+    return is_one_direction(search.sample.ends(chain.backward)[1])
 
 
 def _is_tirs(search: ChainSearch) -> bool:
@@ -73,7 +73,7 @@ def _fit(search: ChainSearch, chain: Chain, free: tuple[int, ...], in_space: boo
     """Fit turns about the Earth's axes, or `in_space` about axes that do not spin with it."""
     sample, scorer = search.sample, search.sample.scorer
     to_spin, pole = search.links.steps(chain)
-    outer, inner = search.ends(chain.backward)
+    outer, inner = search.sample.ends(chain.backward)
     start, end = sample.turned(to_spin, outer), sample.turned(undone(pole), inner)
     # The turn about z may be too large for the first order, and is taken out exactly.
     spin = turn_about_z(start, end, scorer.weights)[0] if 2 in free else 0.0

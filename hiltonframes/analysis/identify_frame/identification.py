@@ -94,12 +94,18 @@ class FrameIdentification:
         return f"<FrameIdentification: {self.message}>"
 
     def __str__(self) -> str:
-        shown = self.table["rms", "angle", "fits", "name"]
-        shown.rename_column("fits", "matches")  # With all its faults, unlike the result's `fits`.
+        shown = printed_columns(self.table)
         lines = shown.pformat(max_lines=-1, max_width=-1, align=[">", ">", ">", "<"])
         return "\n".join(
             [self.message, *filter(None, [self.call]), *(line.rstrip() for line in lines)]
         )
+
+
+def printed_columns(table: QTable) -> QTable:
+    """Return the part of a result's table that is shown to a reader."""
+    shown = table["rms", "angle", "fits", "name"]
+    shown.rename_column("fits", "matches")  # With all its faults, unlike the result's `fits`.
+    return shown
 
 
 def identify_frame(

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from hiltonframes.analysis.directions import (
+    axis_of,
     best_rotation,
     direction_in_words,
     east_and_north,
@@ -148,7 +149,7 @@ def _turn(nearest: Explanation, sample: Sample, allowed_m: float) -> str:
 
 
 def _turn_in_words(turn: Array, axes: str = "") -> str:
-    axis = (turn - turn.T)[[1, 2, 0], [2, 0, 1]] / 2
+    axis = axis_of(turn)
     sine = float(np.linalg.norm(axis))
     size = math.atan2(sine, (np.trace(turn) - 1) / 2)
     text = f"a fixed turn of {angle(size, 4)}"

@@ -27,7 +27,7 @@ from hiltonframes.models.constants import ARCSEC, DAY, DAYS_PER_CENTURY, TURN
 from hiltonframes.models.earth_rotation import EARTH_SPIN, mean_sidereal_time_1982
 
 from .candidates import ZERO, Space
-from .clocks import Clock, Clocks, clock_cost, clock_in_words, clock_offset
+from .clocks import Clock, Clocks
 from .explanation import Explanation, Sample
 from .scoring import OTHER_DETAILS, OTHER_MODEL, OTHER_PROGRAM, about_z, turn_about_z
 from .steps import Hop, Steps, Turn, as_tt, undone
@@ -80,9 +80,8 @@ def other_frames(sample: Sample) -> Iterator[Explanation]:
             for clock in (None, *clocks):
                 name, dearer = axes.name + remark, cost
                 if clock is not None:
-                    first = sample.first_time
-                    name += f", {clock_in_words(clock, clock_offset(clock, ZERO, first))}"
-                    dearer += clock_cost(clock, first)
+                    phrase, of_clock = sample.clock_blamed(clock)
+                    name, dearer = f"{name}, {phrase}", cost + of_clock
                 yield Explanation(
                     name,
                     axes.frame,
@@ -161,7 +160,7 @@ def steady_spins(sample: Sample) -> Iterator[Explanation]:
     target = ac.GCRS if backward else ITRS
     tt = instants_for(ZERO, first)
     sidereal = mean_sidereal_time_1982(tt.day, tt.fraction - tt_minus_utc(tt) / DAY)
-    ends = (sample.unknown, sample.known) if backward else (sample.known, sample.unknown)
+    ends = sample.ends(backward)
     for remark, (start, cost) in starts.items():
         for sense in (1, -1):
             line = _line(sample, sample.turned(start, ends[0]), ends[1], sense * EARTH_SPIN)

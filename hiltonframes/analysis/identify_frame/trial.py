@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from astropy.coordinates import GCRS, BaseCoordinateFrame
 
+from hiltonframes.analysis.directions import lengths
 from hiltonframes.eop import EOP
 from hiltonframes.frames.celestial import EME2000
 from hiltonframes.frames.facts import borrows_choices
@@ -186,7 +187,7 @@ def _detours(outcome: Outcome, eop: EOP | None) -> list[BaseCoordinateFrame]:
     """Return the frames in which both lists may have started, if nothing else explains them."""
     space, sample = outcome.trial.space, outcome.trial.sample
     scorer = sample.scorer
-    stretch = np.linalg.norm(sample.unknown, axis=-1) - np.linalg.norm(sample.known, axis=-1)
+    stretch = lengths(sample.unknown) - lengths(sample.known)
     if space.first_time is None or scorer.weights @ stretch**2 > scorer.allowed(SAME_PROCEDURE):
         return []
     if not scorer.allowed(_LEAST_DETOUR) < outcome.best.mean_square < scorer.allowed(_MOST_DETOUR):

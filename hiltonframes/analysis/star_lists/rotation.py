@@ -8,7 +8,7 @@ import astropy.units as u
 import numpy as np
 from astropy.coordinates import FK5, ICRS, BaseCoordinateFrame, CartesianRepresentation
 
-from hiltonframes.analysis.directions import east_and_north, offsets
+from hiltonframes.analysis.directions import axis_of, east_and_north, offsets
 from hiltonframes.frames.bias import VARIANTS, FrameBias
 from hiltonframes.frames.celestial import J2000Dynamical
 from hiltonframes.models.bias import CONVENTIONAL_ANGLES_MAS
@@ -111,10 +111,7 @@ def _candidates() -> dict[str, list[Array]]:
     }
     matrices["iers"].append(conventional)
     matrices[_TRANSPOSED].append(matrices["iers"][0].T)
-    return {
-        name: [(m - m.T)[[1, 2, 0], [2, 0, 1]] / (2 * MAS) for m in forms]
-        for name, forms in matrices.items()
-    }
+    return {name: [axis_of(m) / MAS for m in forms] for name, forms in matrices.items()}
 
 
 def _chance(chi2: float, freedom: int | None) -> float:

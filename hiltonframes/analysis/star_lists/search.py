@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiltonframes.analysis.directions import axis_of
 from hiltonframes.models.constants import ARCSEC, MAS
 from hiltonframes.numerics.dual import Array
 
@@ -170,7 +171,7 @@ def _is_credible(
     # About each principal axis of the list: the turn that is left, or that the scatter hides.
     assert left.turn is not None
     moments, axes = np.linalg.eigh(len(made) * np.eye(3) - made.T @ made)
-    angles = axes.T @ (left.turn - left.turn.T)[[1, 2, 0], [2, 0, 1]] / 2
+    angles = axes.T @ axis_of(left.turn)
     hidden = 3 * max(left.scatter, least) / np.sqrt(np.maximum(moments, 1e-30))
     parts = np.sort(np.minimum(np.hypot(angles, hidden) / gap, 1.0))
     return bool(parts[bool(best.place.follows) :].prod() < _CHANCE)

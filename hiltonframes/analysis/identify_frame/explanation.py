@@ -14,7 +14,7 @@ from hiltonframes.eop import EOP
 from hiltonframes.models.constants import ARCSEC
 from hiltonframes.numerics.dual import Array
 
-from .candidates import Space
+from .candidates import ZERO, Space
 from .clocks import Clock, clock_cost, clock_in_words, clock_offset
 from .scoring import RIVAL_COST, Scorer
 from .steps import Step, Steps, as_data, as_tt, metres, seconds_since
@@ -90,12 +90,12 @@ class Sample:
         if clock not in self._times:
             assert clock is not None
             assert self.time is not None
-            self._times[clock] = self.time + clock_offset(clock, EOP.fixed(), self.time) * u.s
+            self._times[clock] = self.time + clock_offset(clock, ZERO, self.time) * u.s
         return self._times[clock]
 
     def clock_blamed(self, clock: Clock) -> tuple[str, float]:
         """Return the words for such a clock, and its cost."""
-        offset = clock_offset(clock, EOP.fixed(), self.first_time)
+        offset = clock_offset(clock, ZERO, self.first_time)
         return clock_in_words(clock, offset), clock_cost(clock, self.first_time)
 
     def ends(self, backward: bool) -> tuple[Array, Array]:

@@ -79,7 +79,7 @@ class PlaceFit:
         """Return minus the logarithm of the likelihood, for the scatter that suits it best."""
         scatter = self.scatter
         for _ in range(10):
-            squares = self.gaps**2 * 1.5 / (1 + (self.gaps / scatter) ** 2 / 4)
+            squares = self.gaps**2 * _weights(self.gaps, scatter)
             scatter = max(math.sqrt(squares.mean() / 2), least_scatter, _LEAST_SCATTER)
         return self.misfit(scatter) + 2 * len(self.gaps) * math.log(scatter)
 
@@ -99,7 +99,7 @@ def refined(fit: PlaceFit, stars: Stars) -> PlaceFit:
         if np.all(np.abs(change) <= 0.05 * errors):
             break
         fit = _changed(fit, dict(zip(columns, change.tolist(), strict=True)))
-    return replace(fit, gaps=np.linalg.norm(misses, axis=1))
+    return replace(fit, gaps=lengths(misses))
 
 
 def with_any_epoch(fit: PlaceFit, stars: Stars, least_scatter: float) -> PlaceFit:
@@ -160,7 +160,7 @@ def in_best_year(fit: PlaceFit, stars: Stars, least_scatter: float) -> PlaceFit:
     later = (_YEARS_OF_A_SEASON - math.floor(fit.year)) * _SIDEREAL_YEAR
     made, next_day = np.split(fit.of(stars, np.concatenate([later, later + _DAY])), 2)
     misses, rates = (stars.seen - made) * _shares(stars), (next_day - made) * _shares(stars)
-    weights = _weights(fit.gaps)[:, np.newaxis]
+    weights = _weights(fit.gaps, fit.scatter)[:, np.newaxis]
     days = np.sum(weights * misses * rates, axis=(1, 2)) / np.sum(weights * rates**2, axis=(1, 2))
     fits = [replace(fit, gaps=one) for one in lengths(misses - days[:, None, None] * rates)]
     scatter = max(min(one.scatter for one in fits), least_scatter)
@@ -205,7 +205,7 @@ def _solved(design: Array, misses: Array) -> tuple[Array, Array]:
     sizes = np.sqrt(np.sum(design**2, axis=(0, 1))) + 1e-300
     gaps = lengths(misses)
     for _ in range(6):
-        roots = np.sqrt(_weights(gaps))[:, np.newaxis]
+        roots = np.sqrt(_weights(gaps, _scatter(gaps)))[:, np.newaxis]
         inverse = np.linalg.pinv(
             (design / sizes * roots[..., np.newaxis]).reshape(-1, len(sizes)), 1e-9
         )
@@ -214,8 +214,9 @@ def _solved(design: Array, misses: Array) -> tuple[Array, Array]:
     return change, _scatter(gaps) * np.linalg.norm(inverse, axis=1) / sizes
 
 
-def _weights(gaps: Array) -> Array:
-    return 1.5 / (1 + (gaps / _scatter(gaps)) ** 2 / 4)
+def _weights(gaps: Array, scatter: float) -> Array:
+    """Return the weights by Student's t in a plane, with four degrees of freedom."""
+    return 1.5 / (1 + (gaps / scatter) ** 2 / 4)
 
 
 def _scatter(gaps: Array) -> float:

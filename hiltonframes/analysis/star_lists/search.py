@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiltonframes.analysis.directions import axis_of
+from hiltonframes.analysis.directions import axis_of, lengths
 from hiltonframes.models.constants import ARCSEC, MAS
 from hiltonframes.numerics.dual import Array
 
@@ -155,7 +155,7 @@ def _is_credible(
 ) -> bool:
     """Return whether a place explains nearly all of the gap from J2000, and not by accident."""
     gap, made = at_j2000.scatter, best.of(stars)
-    if np.median(np.linalg.norm(made - stars.moved(best.years_moved), axis=1)) < 2 * _MOST_BIAS:
+    if np.median(lengths(made - stars.moved(best.years_moved))) < 2 * _MOST_BIAS:
         return False
     if best.gain_over(at_j2000, least) < SIGNIFICANT + best.place.cost:
         return False

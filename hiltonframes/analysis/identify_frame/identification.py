@@ -29,8 +29,9 @@ class FrameIdentification:
     #: The time at which the other tool turned the axes, minus the known ``obstime``. It is one
     #: value, unless UT1 or a leap second makes it differ from position to position.
     time_offset: u.Quantity
-    #: Whether ``known.transform_to(frame)`` gives the unknown positions, and any velocities, to
-    #: their precision. It is false for a fault that no frame has, even if that is `explained`.
+    #: Whether ``known.transform_to(frame)`` gives the unknown positions to their precision, and
+    #: the velocities if both sides have them. It is false for a fault that no frame has, even if
+    #: that is `explained`.
     fits: bool
     #: The other candidates or causes that the data cannot tell from the best, in words.
     rivals: tuple[str, ...]

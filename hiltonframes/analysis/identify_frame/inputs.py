@@ -101,6 +101,7 @@ class Pairs:
         #: The unknown velocities and the known, as rows in the units given, if both have them.
         self.velocities: list[u.Quantity] | None = None
         theirs, given = _velocities(unknown), _velocities(known)
+        self.has_unknown_velocities = theirs is not None and bool(np.isfinite(theirs[usable]).any())
         if theirs is not None and given is not None:
             self.velocities = [
                 theirs[usable].value * u.Unit(theirs.unit / self.scale),

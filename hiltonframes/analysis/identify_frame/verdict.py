@@ -34,8 +34,11 @@ def _explained(found: Conclusion) -> list[str]:
     best, pairs, scorer, velocities = found.best, found.pairs, found.scorer, found.velocities
     left = rms(pairs.unknown - found.made)
     is_1980 = getattr(found.trial.via, "pn_model", None) == "1980"
+    is_unchecked = velocities is None and pairs.has_unknown_velocities
+    reason = ", since the known positions have none" * (pairs.velocities is None)
     needed = [
         velocities.sentence if velocities and not velocities.agrees else "",
+        f"The velocities were not checked{reason}." * is_unchecked,
         "The known positions were themselves made from the ITRS by IAU 1976/1980." * is_1980,
         _rivals(found),
     ]

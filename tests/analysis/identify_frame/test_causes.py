@@ -300,6 +300,26 @@ def test_wrong_velocities_beside_perfect_positions(make, cause, count):
     assert not run_call(found, unknown=unknown, known=known)["converted"].data.differentials
 
 
+@pytest.mark.parametrize(
+    ("known_factor", "unknown_factor", "sentence"),
+    [
+        (None, 1, "The velocities were not checked, since the known positions have none."),
+        (np.nan, 1, "The velocities were not checked."),
+        (1, np.nan, None),
+        (1, None, None),
+    ],
+)
+def test_velocities_that_cannot_be_checked_are_said_to_be(known_factor, unknown_factor, sentence):
+    def with_factor(frame, position, speed, factor):
+        return state(frame, position) if factor is None else state(frame, position, speed * factor)
+
+    orbit = orbit_of()
+    known = with_factor(GCRS(obstime=orbit.time), orbit.position, orbit.velocity, known_factor)
+    found = hf.identify_frame(with_factor(GCRS(), *by_skyfield(orbit), unknown_factor), known)
+    assert found.fits
+    assert sentence in found.message if sentence else "velocities" not in found.message
+
+
 def test_a_forgotten_term_shows_even_if_the_positions_are_not_explained():
     orbit = orbit_of()
     matrices = orbit.to_itrs() @ erfa.rx(900 * MAS, np.eye(3))

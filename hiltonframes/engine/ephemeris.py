@@ -151,7 +151,8 @@ def using(file: str | os.PathLike[str] | None) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         try:
             if kernel:
-                stack.enter_context(solar_system_ephemeris.set(kernel))
+                # astropy would take a name such as de440s.bsp for one to download.
+                stack.enter_context(solar_system_ephemeris.set(str(Path(kernel).absolute())))
         except Exception as error:
             if package_that_raised(error) != "jplephem" or isinstance(error, OSError):
                 raise

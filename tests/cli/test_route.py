@@ -5,6 +5,7 @@ import erfa
 import numpy as np
 import pytest
 from astropy.coordinates import SkyCoord, solar_system_ephemeris
+from astropy.table import QTable
 from astropy.time import Time
 
 import hiltonframes as hf
@@ -155,3 +156,17 @@ def test_a_body_is_seen_as_observe_sees_it(rows, run):
 )
 def test_a_body_needs_what_it_needs(refused, line, cause):
     assert cause in refused(line)
+
+
+@pytest.mark.parametrize("name", ["de421.bsp", "DE440s.bsp", "de430", "jpl", "builtin"])
+def test_a_kernel_in_the_working_folder_is_read_whatever_its_name(name, tmp_path, monkeypatch):
+    # astropy itself takes each of these names for something other than the file.
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / name).symlink_to(DE421)
+    state = QTable({"x": [2000] * u.km, "y": [0] * u.km, "z": [0] * u.km})
+    moon = hf.Geometric(center_body="moon", obstime="2024-01-01")
+    by_name, by_path = (
+        hf.transform_table(state, "ICRF", from_frame=moon, to_center="earth", ephemeris=kernel)
+        for kernel in (name, DE421)
+    )
+    assert by_name.as_array() == by_path.as_array()

@@ -106,7 +106,7 @@ def _satkit() -> Peer:
 
     def matrix_since(mjd: float) -> Matrix:
         start = satkit.time.from_mjd(mjd)
-        return lambda s: satkit.frametransform.qgcrf2itrf(start + s / 86400).as_rotation_matrix()
+        return lambda s: satkit.frametransform.qgcrf2itrf(start + s / 86400).to_rotation_matrix()
 
     with folder:
         transform(np.array([51544.0]), np.ones(3))  # Reads the file while it is there.

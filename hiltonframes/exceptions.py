@@ -32,8 +32,8 @@ class EOPWarning(AstropyWarning):  # type: ignore[misc]
 class TimeMismatchWarning(AstropyUserWarning):  # type: ignore[misc]
     """A position in the solar system was taken from one time to another.
 
-    In between, it is held still about the solar system's barycentre, while the Earth moves on at
-    30 km/s. That is nearly never meant for a satellite, a site or a planet. Stars give no warning.
+    In between, it is :ref:`held still about the barycentre <two-times>` while the Earth moves on.
+    That is nearly never meant for a satellite, a site or a planet. Stars give no warning.
 
     Examples
     --------
@@ -42,10 +42,11 @@ class TimeMismatchWarning(AstropyUserWarning):  # type: ignore[misc]
     >>> import warnings, hiltonframes as hf
     >>> from astropy.coordinates import SkyCoord
     >>> frame = hf.EME2000(obstime="2024-01-01")
-    >>> marker = SkyCoord(0, 0, 0, unit="km", frame=frame, representation_type="cartesian")
+    >>> marker = SkyCoord(0, 0, 0, unit="deg,deg,km", frame=frame)
+    >>> target = hf.EME2000(obstime="2024-01-01 00:00:10")
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("ignore", hf.TimeMismatchWarning)
-    ...     later = marker.transform_to(hf.EME2000(obstime="2024-01-01 00:00:10"))
+    ...     later = marker.transform_to(target)
     >>> print(f"{later.distance:.0f}")
     303 km
     """

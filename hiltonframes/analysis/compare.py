@@ -30,7 +30,7 @@ def compare_biases(
         variant's `EME2000`; in any other frame, in each variant's `J2000Dynamical`. A `Geometric`
         keeps its centre.
     reference : int, str or `FrameBias`, optional
-        What the offsets are measured from: any value of ``frame_bias``, or "icrs" for no bias.
+        What the offsets are measured from: a variant's number or name, or "icrs" (the default).
     equinox : `~astropy.time.Time` or str, optional
         Give the rows in each variant's `MeanPlace` of this equinox, such as "J2024.5", whatever
         the frame of `coord` is.
@@ -43,8 +43,8 @@ def compare_biases(
     `~astropy.table.QTable`
         Five rows for each source: ``source`` (its flat index, if there are many), ``variant``,
         ``name``, ``equinox``, ``measured_by``, ``ra``, ``dec``, the offsets ``d_ra_cosdec`` and
-        ``d_dec`` with their length ``offset``, and ``sigma``. That is the variant's 1σ
-        uncertainty at the position: the root of the sum of the variances east and north.
+        ``d_dec`` with their length ``offset``, and ``sigma``. That is the variant's standard
+        error at the position: the root of the sum of the variances east and north.
 
     Examples
     --------

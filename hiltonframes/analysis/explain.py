@@ -71,10 +71,10 @@ def explain(coord: SkyCoord, frame: Any) -> QTable:
     --------
     >>> import hiltonframes as hf
     >>> from astropy.coordinates import SkyCoord
-    >>> star = SkyCoord(30, 40, unit="deg", frame="gcrs", obstime="2020-01-01")
+    >>> star = SkyCoord(30, 40, unit="deg", frame="gcrs", obstime="J2020")
     >>> print(hf.explain(star, hf.MeanOfDate())["effect"].tolist())
     ['frame bias', 'precession', 'model']
-    >>> satellite = SkyCoord(42164, 0, 0, unit="km", frame="gcrs", representation_type="cartesian")
+    >>> satellite = SkyCoord(0, 0, 42164, unit="deg,deg,km", frame="gcrs")
     >>> print(hf.explain(satellite, hf.EME2000()).meta["sigma"])
     0.47 mas, or 0.097 m
     """

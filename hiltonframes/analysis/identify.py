@@ -73,8 +73,8 @@ def identify_bias(
     """Find which "J2000" some positions are in, from the same sources' places in the ICRS.
 
     The candidates are "icrs", the five variants by name, "fk5", and "iau2000-transposed": the
-    conventional bias applied backwards. The conventional bias itself, 0.01 mas from variant 1,
-    counts as "iers".
+    conventional bias applied backwards. The conventional bias itself, which is nearly
+    variant 1, counts as "iers".
 
     If the positions are far from all of these, it tries "galactic", "ecliptic", "fk4" and
     "fk4noeterms", and with a fitted date "mean place", "true place", "apparent place", "cirs" and
@@ -84,6 +84,8 @@ def identify_bias(
     in the result and left out. More than half of the sources, and at least three, must agree. With
     normal noise alone, about one list in 10,000 has a source named.
 
+    :doc:`/topics/verdicts` describes each candidate, and the rules for naming one.
+
     Parameters
     ----------
     measured : `~astropy.coordinates.SkyCoord`
@@ -92,7 +94,7 @@ def identify_bias(
         The same sources in the same order. Masked or NaN pairs are left out. With proper motions,
         they may be at another epoch, which is their ``obstime``.
     errors : `~astropy.units.Quantity`, optional
-        The 1σ error of the differences in each coordinate: one value, one for each source, or
+        The standard error of the differences in each coordinate: one value, one for each source, or
         shape (n, 2) for east and north. Without it, the scatter about the fit serves.
 
     Returns
@@ -104,7 +106,7 @@ def identify_bias(
     >>> import astropy.units as u, hiltonframes as hf
     >>> from astropy.coordinates import SkyCoord
     >>> stars = SkyCoord([0, 90, 200, 300], [0, 30, -40, 70], unit="deg")
-    >>> unknown = stars.transform_to(hf.J2000Dynamical(frame_bias="rotating"))
+    >>> unknown = stars.transform_to(hf.J2000Dynamical(frame_bias=3))
     >>> hf.identify_bias(unknown, stars, errors=0.1 * u.mas).best
     'rotating'
     """

@@ -40,13 +40,16 @@ def plot_biases(
     maps. Arrows give its direction, and each map's key gives its largest shift. Right ascension
     increases to the left.
 
+    It needs matplotlib, which the extra ``hiltonframes[plot]`` installs.
+
     Parameters
     ----------
     figure : `matplotlib.figure.Figure`, optional
         An empty figure to draw in. The default is a new one from pyplot.
-    reference : optional
-        As for `compare_biases`. With the default, a sixth map shows variant 5 against variant 1,
-        whose difference is too small to see in the others.
+    reference : int, str or `FrameBias`, optional
+        What the shifts are measured from: a variant's number or name, or "icrs" (the default).
+        With the defaults, a sixth map shows variant 5 against variant 1, whose difference is too
+        small to see in the others.
     variants : sequence, optional
         The numbers or names of the variants to draw. The default is all five.
     axes : `matplotlib.axes.Axes` or a sequence of them, optional
@@ -64,7 +67,8 @@ def plot_biases(
     --------
     >>> import hiltonframes as hf
     >>> from matplotlib.figure import Figure
-    >>> figure = hf.plot_biases(Figure(figsize=(10, 8), layout="constrained"), reference=1)
+    >>> empty = Figure(figsize=(10, 8), layout="constrained")
+    >>> figure = hf.plot_biases(empty, reference=1)
     >>> figure.axes[0].get_title()
     '1 iers − iers'
     """

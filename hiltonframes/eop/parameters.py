@@ -48,7 +48,7 @@ _CHOICES: dict[str, tuple[Any, ...]] = {
 
 @dataclass(frozen=True)
 class EOPSigma:
-    """The error (1σ) of each of the `EOPValues`, under the same name.
+    """The standard error of each of the `EOPValues`, under the same name.
 
     Within a table it comes from the file's own error columns. It grows beyond the table, and is
     zero for `EOP.fixed`.
@@ -164,7 +164,7 @@ class EOP:
         dpsi: u.Quantity | None = None,
         deps: u.Quantity | None = None,
     ) -> "EOP":
-        """Use these values at every time, with nothing added.
+        """Use these values at every time, with nothing added. They count as exact.
 
         Parameters
         ----------
@@ -177,7 +177,7 @@ class EOP:
         lod : `~astropy.units.Quantity`
             The excess length of day. It changes velocities only.
         dpsi, deps : `~astropy.units.Quantity`, optional
-            The offsets δΔψ and δΔε from the IAU 1976/1980 nutation, in place of `dx` and `dy`.
+            The pole's offsets in longitude and obliquity from IAU 1980, in place of `dx` and `dy`.
             Either pair places the celestial pole for every model that takes offsets. So zeros
             here mean the bare IAU 1976/1980 pole, and zeros there the IAU 2006/2000A one.
 
@@ -249,6 +249,11 @@ class EOP:
         A bare path is read at once. The string ``table(source=...)`` is read only when it is
         needed, so that a saved table opens on a machine that lacks the file.
 
+        Parameters
+        ----------
+        value : str, path, `EOP` or None
+            "iers", "zero", "astropy", a file's path, the string of an `EOP`, or None for "iers".
+
         Examples
         --------
         >>> import hiltonframes as hf
@@ -273,13 +278,22 @@ class EOP:
     def at(self, time: Time) -> EOPValues:
         """Return the Earth's orientation at some times, with its error.
 
+        Parameters
+        ----------
+        time : `~astropy.time.Time` or str
+            The time, or an array of times.
+
+        Returns
+        -------
+        EOPValues
+
         Examples
         --------
         >>> import hiltonframes as hf
-        >>> from astropy.time import Time
-        >>> values = hf.EOP.table(tides=False, libration=False).at(Time("1965-01-01"))
-        >>> print(f"{values.ut1_utc:.7f}", values.status, values.has_pole_offsets)
-        -0.0182914 s final False
+        >>> eop = hf.EOP.table(tides=False, libration=False)
+        >>> values = eop.at("1965-01-01")
+        >>> print(f"{values.ut1_utc:.7f}", values.status)
+        -0.0182914 s final
         """
         given = as_time(time)
         time, mask = usable_times(given)

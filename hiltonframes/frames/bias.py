@@ -84,6 +84,7 @@ _ACCEPTED = (
 class FrameBias:
     """The rotation between a dynamical J2000 and the ICRS, in Hilton & Hohenkerk's four angles.
 
+    Give one as a frame's ``frame_bias``, to use a :ref:`variant <bias-angles>` of your own.
     `FrameBias.parse` gives the published ones. Its string is what frames and saved tables keep.
 
     Parameters
@@ -95,15 +96,16 @@ class FrameBias:
     delta_o : `~astropy.units.Quantity`
         The angle from the ecliptic's node on the ICRS equator to the origin of the ICRS.
     uncertainties : `~astropy.units.Quantity`, optional
-        The 1σ uncertainties of those four, in that order. They are zero if left out.
+        The standard errors of those four, in that order. They are zero if left out.
 
     Examples
     --------
     >>> import astropy.units as u, hiltonframes as hf
     >>> print(hf.FrameBias.parse(3), hf.FrameBias.parse(3).delta_o)
     rotating -38.24 mas
-    >>> print(hf.FrameBias(-6.8 * u.mas, 16.6 * u.mas, 40 * u.mas, 55 * u.mas))
-    angles(epsilon_x=-6.8 mas, epsilon_y=16.6 mas, gamma_y=40.0 mas, delta_o=55.0 mas)
+    >>> print(hf.FrameBias(*[-6.8, 16.6, 40, 55] * u.mas))
+    angles(epsilon_x=-6.8 mas, epsilon_y=16.6 mas, gamma_y=40.0 mas,
+    delta_o=55.0 mas)
     """
 
     def __init__(
@@ -124,12 +126,19 @@ class FrameBias:
     def from_offsets(
         cls, delta_psi: u.Quantity, delta_epsilon: u.Quantity, delta_o: u.Quantity
     ) -> "FrameBias":
-        """Build a bias from the pole's offsets in longitude and obliquity, as in Table 1.
+        """Build a bias from the pole's offsets in longitude and obliquity, as papers give them.
+
+        Parameters
+        ----------
+        delta_psi, delta_epsilon : `~astropy.units.Quantity`
+            The J2000 pole's offsets in ecliptic longitude and in obliquity.
+        delta_o : `~astropy.units.Quantity`
+            The angle from the ecliptic's node on the ICRS equator to the origin of the ICRS.
 
         Examples
         --------
         >>> import astropy.units as u, hiltonframes as hf
-        >>> vlbi = hf.FrameBias.from_offsets(-41.775 * u.mas, -6.8192 * u.mas, 55.42 * u.mas)
+        >>> vlbi = hf.FrameBias.from_offsets(*[-41.775, -6.8192, 55.42] * u.mas)
         >>> print(f"{vlbi.epsilon_y:.4f}, {vlbi.gamma_y:.3f}")
         16.6171 mas, 38.328 mas
         """
@@ -140,6 +149,11 @@ class FrameBias:
     @classmethod
     def parse(cls, value: "FrameBias | str | int | None") -> "FrameBias":
         """Return the bias that a value of the ``frame_bias`` attribute stands for.
+
+        Parameters
+        ----------
+        value : int, str, `FrameBias` or None
+            A variant's number or name, the string of a bias, or None for the default.
 
         Examples
         --------
@@ -155,27 +169,27 @@ class FrameBias:
 
     @property
     def epsilon_x(self) -> u.Quantity:
-        """εx."""
+        """The J2000 pole's offset toward the 6 h meridian of the ICRS."""
         return self._angles[0] * u.mas
 
     @property
     def epsilon_y(self) -> u.Quantity:
-        """εy."""
+        """The J2000 pole's offset toward the 12 h meridian of the ICRS."""
         return self._angles[1] * u.mas
 
     @property
     def gamma_y(self) -> u.Quantity:
-        """γy."""
+        """The angle along the equator between the ecliptic's nodes on the two equators."""
         return self._angles[2] * u.mas
 
     @property
     def delta_o(self) -> u.Quantity:
-        """Δo."""
+        """The angle from the ecliptic's node on the ICRS equator to the origin of the ICRS."""
         return self._angles[3] * u.mas
 
     @property
     def uncertainties(self) -> u.Quantity:
-        """The 1σ uncertainties of εx, εy, γy and Δo."""
+        """The standard errors of the four angles, in their order."""
         return self._sigmas * u.mas
 
     @property

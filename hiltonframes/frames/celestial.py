@@ -7,26 +7,29 @@ from hiltonframes.engine.paths import Path
 from .attributes import EOPAttribute, FrameBiasAttribute, ModelAttribute
 from .base import Frame
 from .bias import to_j2000
+from .parameter_docs import with_shared_parameters
 from .settings import Settings
 
 
+@with_shared_parameters
 class J2000Dynamical(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The mean equator and equinox of J2000.0, at the solar system's barycentre.
 
-    It differs from the ICRS by the frame bias alone: 23 mas by default. It is not FK5.
+    It differs from the ICRS by the frame bias alone, and is not the FK5. It is the J2000 for stars;
+    that for satellites is `EME2000`. Its name is ``j2000dynamical``.
 
     Parameters
     ----------
-    frame_bias : int, str or `FrameBias`, optional
-        A row of Hilton & Hohenkerk's Table 3: 1 or "iers", 2 or "vlbi", 3 or "rotating", 4 or
-        "rotating-vlbi", 5 or "llr". The default, "iau2000", is row 1 with the IERS's own digits.
+    {data}
+    {frame_bias}
+    {equatorial components}
 
     Examples
     --------
     >>> import hiltonframes as hf
     >>> from astropy.coordinates import SkyCoord
     >>> rotating = hf.J2000Dynamical(frame_bias=3)
-    >>> star = SkyCoord(353.22987757, 52.27730247, unit="deg", frame=rotating)
+    >>> star = SkyCoord("353.22987757d 52.27730247d", frame=rotating)
     >>> print(star.icrs.to_string(precision=10))
     353.2298963987 52.2773068304
     """
@@ -39,27 +42,30 @@ class J2000Dynamical(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
         return to_j2000(self.frame_bias)
 
 
+@with_shared_parameters
 class MeanPlace(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The almanacs' mean place of a star: a mean equator and equinox, at the barycentre.
 
-    It is `J2000Dynamical`, precessed to `equinox`. It has no nutation, parallax or aberration.
-    Proper motion is not applied: for that, start from the stage ``bcrs`` of `observe`.
+    It is the J2000 that `frame_bias` names, precessed to `equinox`. The model's own frame bias is
+    not used. It has no nutation, parallax or aberration. Proper motion is not applied: for that,
+    start from the stage ``bcrs`` of `observe`. Its name is ``meanplace``.
 
     Parameters
     ----------
-    equinox : `~astropy.time.Time`, optional
+    {data}
+    equinox : `~astropy.time.Time` or str, optional
         The date of the equator and the equinox, such as "J2024.5". The default is J2000.0.
-    frame_bias : int, str or `FrameBias`, optional
-        The J2000 from which the precession starts, as for `J2000Dynamical`.
-    pn_model : str, optional
-        The theory of precession, as for `MeanOfDate`. Its own frame bias is not used.
+    {frame_bias}
+    {pn_model}
+    {equatorial components}
 
     Examples
     --------
     >>> import hiltonframes as hf
     >>> from astropy.coordinates import SkyCoord
     >>> vega = SkyCoord(279.23473479, 38.78368896, unit="deg")
-    >>> print(vega.transform_to(hf.MeanPlace(equinox="J2024.5")).to_string(precision=8))
+    >>> frame = hf.MeanPlace(equinox="J2024.5")
+    >>> print(vega.transform_to(frame).to_string(precision=8))
     279.44046311 38.80582115
     """
 
@@ -74,24 +80,28 @@ class MeanPlace(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
         return bias if self.equinox is None else bias + settings.frozen(precession, self.equinox)
 
 
+@with_shared_parameters
 class EME2000(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The mean equator and equinox of J2000.0, at the geocentre.
 
-    It differs from the GCRS by the frame bias alone, so its directions include aberration.
+    It differs from the GCRS by the frame bias alone, so a star's direction in it includes
+    aberration. It is the J2000 for satellites; that for stars is `J2000Dynamical`. It needs a time
+    only to reach another origin or axes that move. Its name is ``eme2000``.
 
     Parameters
     ----------
-    obstime : `~astropy.time.Time`, optional
-        The time of the position. It is needed only to leave for a moving frame.
-    frame_bias : int, str or `FrameBias`, optional
-        As for `J2000Dynamical`.
+    {data}
+    {obstime}
+    {frame_bias}
+    {equatorial components}
 
     Examples
     --------
     >>> import hiltonframes as hf
     >>> from astropy.coordinates import SkyCoord
-    >>> satellite = SkyCoord(7e6, 0, 0, unit="m", frame="gcrs", representation_type="cartesian")
-    >>> print(satellite.transform_to(hf.EME2000()).cartesian.xyz.round(4).value.tolist())
+    >>> satellite = SkyCoord(0, 0, 7e6, unit="deg,deg,m", frame="gcrs")
+    >>> moved = satellite.transform_to(hf.EME2000())
+    >>> print(moved.cartesian.xyz.round(4).value.tolist())
     [7000000.0, 0.4955, -0.5639]
     """
 
@@ -102,28 +112,28 @@ class EME2000(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
         return to_j2000(self.frame_bias)
 
 
+@with_shared_parameters
 class MeanOfDate(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The mean equator and equinox of date, at the geocentre.
 
     It has the model's own frame bias and its precession, but no nutation and no observed offsets.
-    Its directions include aberration: a star's mean place in an almanac is `MeanPlace`.
+    Its directions include aberration: a star's mean place in an almanac is `MeanPlace`. Its name
+    is ``meanofdate``.
 
     Parameters
     ----------
-    obstime : `~astropy.time.Time`, optional
-        The time of the position and, without `axes_epoch`, of the axes.
-    pn_model : str, optional
-        "2006" (the default), "2000A", "2000B", "2006-xy" or "2000A-xy"; "1980" or
-        "1980-corrected" for the IAU 1976/1980 theory of STK, GMAT and SPICE; "long-term" for
-        ancient dates.
-    axes_epoch : `~astropy.time.Time`, optional
-        Freeze the axes at this time, so that they do not turn as `obstime` runs.
+    {data}
+    {obstime}
+    {pn_model}
+    {axes_epoch}
+    {equatorial components}
 
     Examples
     --------
     >>> import hiltonframes as hf
     >>> from astropy.coordinates import SkyCoord
-    >>> equinox = SkyCoord(0, 0, unit="deg", frame="gcrs", obstime="2024-01-01")
+    >>> time = "2024-01-01"
+    >>> equinox = SkyCoord(0, 0, unit="deg", frame="gcrs", obstime=time)
     >>> print(equinox.meanofdate.to_string(precision=5))
     0.30749 0.13359
     """
@@ -136,28 +146,31 @@ class MeanOfDate(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
         return settings.frozen(settings.chain.to_mean_of_date(), self.axes_epoch)
 
 
+@with_shared_parameters
 class TrueOfDate(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The true equator and equinox of date, at the geocentre or a site: the apparent place.
 
-    The pole is the model's plus the observed dX and dY, and the equinox is where its equator
+    The pole is the model's plus the observed offsets, and the equinox is where its equator
     crosses the ecliptic of date. With ``pn_model="1980"`` nothing observed is added. Refraction
-    is left out.
+    is left out. Its name is ``trueofdate``.
 
     Parameters
     ----------
-    obstime, pn_model, axes_epoch
-        As for `MeanOfDate`.
-    eop : str, path or `EOP`, optional
-        "iers" (the default), "zero", "astropy", a file's path, or an `EOP`.
-    location : `~astropy.coordinates.EarthLocation`, optional
-        The site of a topocentric place, with diurnal parallax and diurnal aberration.
+    {data}
+    {obstime}
+    {pn_model}
+    {eop}
+    {axes_epoch}
+    {location or geocentre}
+    {equatorial components}
 
     Examples
     --------
     >>> import hiltonframes as hf
     >>> from astropy.coordinates import SkyCoord
     >>> vega = SkyCoord(279.23473479, 38.78368896, unit="deg")
-    >>> print(vega.transform_to(hf.TrueOfDate(obstime="2020-01-01")).to_string(precision=5))
+    >>> frame = hf.TrueOfDate(obstime="2020-01-01")
+    >>> print(vega.transform_to(frame).to_string(precision=5))
     279.39255 38.80158
     """
 
@@ -171,17 +184,23 @@ class TrueOfDate(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
         return settings.frozen(settings.chain.to_true_of_date(), self.axes_epoch)
 
 
+@with_shared_parameters
 class TEME(Frame):
     """The true equator and mean equinox of SGP4 and of two-line elements, at the geocentre.
 
-    It is `TIRS` turned back by the 1982 mean sidereal time (Vallado et al. 2006, appendix C). By
-    default it is the same as astropy's TEME. With ``pn_model="1980"`` it is STK's and Orekit's,
-    which is metres away in `EME2000`. Its name is ``hf_teme``.
+    Its axes are the Earth's without polar motion, turned back by the mean sidereal time of 1982
+    (Vallado et al. 2006, appendix C). By default it is the same as astropy's TEME. With
+    ``pn_model="1980"`` it is STK's and Orekit's, which is metres away in `EME2000`. Its name is
+    ``hf_teme``.
 
     Parameters
     ----------
-    obstime, pn_model, eop, axes_epoch
-        As for `TrueOfDate`.
+    {data}
+    {obstime}
+    {pn_model}
+    {eop}
+    {axes_epoch}
+    {cartesian components}
 
     Examples
     --------
@@ -206,24 +225,30 @@ class TEME(Frame):
         return settings.frozen(settings.chain.to_teme(), self.axes_epoch)
 
 
+@with_shared_parameters
 class CIRS(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The Celestial Intermediate Reference System, at the geocentre or a site.
 
-    It has the pole of `TrueOfDate`, and counts right ascension from the celestial intermediate
-    origin. Unlike astropy's CIRS, it applies the observed dX and dY. Its name is ``hf_cirs``.
-    The IAU 1976/1980 theory has no such origin, so its two models are refused.
+    It has the true equator of date, and counts right ascension from the celestial intermediate
+    origin. Unlike astropy's CIRS, it applies the observed offsets of the pole. The IAU 1976/1980
+    theory has no such origin, so its two models are refused. Its name is ``hf_cirs``.
 
     Parameters
     ----------
-    obstime, pn_model, eop, location
-        As for `TrueOfDate`.
+    {data}
+    {obstime}
+    {pn_model}
+    {eop}
+    {location or geocentre}
+    {equatorial components}
 
     Examples
     --------
     >>> import hiltonframes as hf
     >>> from astropy.coordinates import SkyCoord
     >>> vega = SkyCoord(279.23473479, 38.78368896, unit="deg")
-    >>> print(vega.transform_to(hf.CIRS(obstime="2020-01-01")).to_string(precision=5))
+    >>> frame = hf.CIRS(obstime="2020-01-01")
+    >>> print(vega.transform_to(frame).to_string(precision=5))
     279.14052 38.80158
     """
 

@@ -14,32 +14,47 @@ from .bias import to_ecliptic, to_j2000
 from .centres import ccsds_name
 from .facts import centre_of, facts_of
 from .lending import set_attributes
+from .parameter_docs import with_shared_parameters
 from .settings import Settings
 
 
+@with_shared_parameters
 class Geometric(Frame):
     """Where a thing is at one instant, on fixed axes, about the barycentre or a body.
 
     To and from this frame, the origin moves by a plain sum of vectors from astropy's active
     ephemeris, velocities included. Light time, deflection and aberration are left out: `observe`
     applies them. A direction with no distance can be turned, but not taken to another origin.
+    Only a change of centre, or axes that move, need a time. Its name is ``geometric``.
 
     Parameters
     ----------
-    obstime : `~astropy.time.Time`, optional
-        The time of the position. It is needed only to change the centre, or to reach moving axes.
+    {data}
+    {obstime}
     center_body : str or int, optional
         "barycenter" (the default), "sun", "earth", "moon", a planet such as "mars", or the centre
-        of mass of a planet and its moons, such as "earth-moon-barycenter" or "jupiter-barycenter".
-        The spellings of CCSDS and Horizons, and NAIF's numbers, work too.
+        of mass of a planet and its moons, such as "earth-moon-barycenter". The spellings of CCSDS
+        and Horizons work too, such as "MARS BARYCENTER" and "500@10", and so do NAIF's numbers.
     ref_axes : str, optional
-        "ICRF" (the default) is the axes of the ICRS, which SPICE calls J2000. "EME2000" is the
-        mean equator and equinox of J2000.0. "ECLIPJ2000" is the ecliptic of SPICE, Horizons and
-        the Minor Planet Center: the ICRF turned by 84381.448″. "ecliptic" is that of IAU 2006:
-        EME2000 turned by 84381.406″, and by 3.34 mas more for the two rotating variants.
-    frame_bias : int, str or `FrameBias`, optional
-        The variant of the axes "EME2000" and "ecliptic", as for `J2000Dynamical`. The other two
-        have no bias.
+        - "ICRF", the default, is the axes of the ICRS, which SPICE calls J2000.
+        - "EME2000" is the mean equator and equinox of J2000.0, in the variant of `frame_bias`.
+        - "ECLIPJ2000" is the ecliptic of SPICE, Horizons and the Minor Planet Center: the ICRF
+          turned by 84381.448″.
+        - "ecliptic" is that of IAU 2006: "EME2000" turned by 84381.406″. The two rotating variants
+          add 3.34 milliarcseconds (Hilton & Hohenkerk 2004, section 3).
+    {frame_bias}
+    {cartesian components}
+
+    Notes
+    -----
+    JPL's planetary kernels have only the barycentres of the systems from Jupiter to Pluto. With
+    such a kernel "jupiter" is refused, and you can name "jupiter-barycenter" instead. Mars is
+    within 0.2 m of its system's barycentre, so a kernel that lacks its centre gives only a warning.
+    astropy's built-in ephemeris has one place for both.
+
+    The relativistic scale between geocentric and barycentric lengths is left out, as in SPICE and
+    Skyfield. That is about 2.5 parts in 10⁸ of the distance from the Earth's centre: 0.16 m for a
+    site, and 10 m at the Moon.
 
     Examples
     --------

@@ -20,6 +20,7 @@ from .attributes import EOPAttribute, FlagAttribute, ModelAttribute
 from .base import Frame
 from .keywords import weather_from
 from .memo import Memo, value_key
+from .parameter_docs import with_shared_parameters
 from .settings import Settings
 
 #: Each weather attribute's unit, the value that None stands for, and its possible range.
@@ -139,6 +140,7 @@ def _check_weather(*weather: Any) -> None:
         )
 
 
+@with_shared_parameters
 class AltAz(_Local):
     """Altitude and azimuth, from north through east, above the WGS84 ellipsoid at a site.
 
@@ -146,31 +148,29 @@ class AltAz(_Local):
 
     Parameters
     ----------
-    obstime, pn_model, eop
-        As for `TrueOfDate`.
-    location : `~astropy.coordinates.EarthLocation`, astroplan ``Observer`` or str
-        The site, as text such as "1W,52N,100" too. An ``Observer`` also gives the weather that is
-        not given here. Pointings can be compared with no site and no time.
-    diurnal_aberration : bool, optional
-        False gives purely geometric look angles. The default is True.
-    pressure : `~astropy.units.Quantity`, optional
-        At the site. With none, or zero, there is no refraction.
-    temperature : `~astropy.units.Quantity`, optional
-        At the site. The default is 0 °C.
-    relative_humidity : float or `~astropy.units.Quantity`, optional
-        From 0, the default, to 1.
-    obswl : `~astropy.units.Quantity`, optional
-        The wavelength or frequency. The default is 1 µm; above 100 µm it is radio.
+    {data}
+    {obstime}
+    {pn_model}
+    {eop}
+    {location}
+    {diurnal_aberration}
+    {weather}
+    **components
+        The positions by name: ``az``, ``alt`` and ``distance``, with the motions ``pm_az_cosalt``,
+        ``pm_alt`` and ``radial_velocity``. ``zen`` and ``secz`` give the zenith distance and its
+        secant.
 
     Examples
     --------
-    >>> import astropy.units as u, hiltonframes as hf
-    >>> from astropy.coordinates import EarthLocation, SkyCoord
-    >>> site = EarthLocation(lon=-1 * u.deg, lat=52 * u.deg)
-    >>> frame = hf.AltAz(obstime="2020-07-01", location=site, pressure=1000 * u.hPa)
-    >>> vega = SkyCoord(279.23473479, 38.78368896, unit="deg").transform_to(frame)
-    >>> print(f"{vega.az:.3f}, {vega.alt:.3f}")
-    176.907 deg, 76.791 deg
+    >>> import astropy.units as u
+    >>> import hiltonframes as hf
+    >>> from astropy.coordinates import SkyCoord
+    >>> vega = SkyCoord(279.23473479, 38.78368896, unit="deg")
+    >>> frame = hf.AltAz(
+    ...     obstime="2020-07-01", location="1W,52N", pressure=1000 * u.hPa
+    ... )
+    >>> print(vega.transform_to(frame).to_string(precision=3))
+    176.907 76.791
     """
 
     name = "hf_altaz"
@@ -196,6 +196,7 @@ class AltAz(_Local):
         return 1 / np.sin(self.alt)
 
 
+@with_shared_parameters
 class HADec(_Local):
     """Hour angle, westward from the meridian and within ±12 h, and declination, at a site.
 
@@ -206,18 +207,24 @@ class HADec(_Local):
 
     Parameters
     ----------
-    obstime, pn_model, eop, location, diurnal_aberration
-        As for `AltAz`.
-    pressure, temperature, relative_humidity, obswl
-        As for `AltAz`.
+    {data}
+    {obstime}
+    {pn_model}
+    {eop}
+    {location}
+    {diurnal_aberration}
+    {weather}
+    **components
+        The positions by name: ``ha``, ``dec`` and ``distance``, with the motions ``pm_ha_cosdec``,
+        ``pm_dec`` and ``radial_velocity``.
 
     Examples
     --------
-    >>> import astropy.units as u, hiltonframes as hf
-    >>> from astropy.coordinates import EarthLocation, SkyCoord
-    >>> site = EarthLocation(lon=-1 * u.deg, lat=52 * u.deg)
-    >>> frame = hf.HADec(obstime="2020-07-01", location=site)
-    >>> print(f"{SkyCoord(279.23473479, 38.78368896, unit='deg').transform_to(frame).ha.hour:.3f}")
+    >>> import hiltonframes as hf
+    >>> from astropy.coordinates import SkyCoord
+    >>> vega = SkyCoord(279.23473479, 38.78368896, unit="deg")
+    >>> frame = hf.HADec(obstime="2020-07-01", location="1W,52N")
+    >>> print(f"{vega.transform_to(frame).ha.hour:.3f}")
     -0.060
     """
 

@@ -103,8 +103,8 @@ def frame_from_name(name: str, center: str | None = None) -> type[BaseCoordinate
     >>> import hiltonframes as hf
     >>> hf.frame_from_name("ITRF2020") is hf.ITRS
     True
-    >>> hf.frame_from_name("true-of-date").name, hf.frame_from_name("ICRF", center="EARTH").name
-    ('trueofdate', 'gcrs')
+    >>> hf.frame_from_name("ICRF", center="EARTH").name
+    'gcrs'
     """
     meaning = read_name(name, center)
     realisation = meaning.attributes.get("itrf", itrf.REFERENCE)

@@ -16,37 +16,38 @@ from .attributes import (
 )
 from .base import Frame
 from .bias import to_j2000
+from .parameter_docs import with_shared_parameters
 from .settings import Settings
 
 
+@with_shared_parameters
 class TopocentricEME2000(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
-    """The axes of `EME2000`, at a site: the frame for a satellite's trail among the stars.
+    """The mean equator and equinox of J2000.0, at a site: for a satellite's trail among stars.
 
     Take both the satellite and the stars into it. The stars then have their aberration, up to 20″
     from their catalogue places, as they do beside the trail in an image. Refraction and the
-    satellite's light time are left out.
+    satellite's light time are left out. `pn_model` and `eop` only say where the site is. Its name
+    is ``topocentriceme2000``.
 
     Parameters
     ----------
-    obstime : `~astropy.time.Time`
-        The time of the position.
-    location : `~astropy.coordinates.EarthLocation`
-        The site.
-    frame_bias : int, str or `FrameBias`, optional
-        As for `J2000Dynamical`.
-    pn_model, eop : optional
-        As for `TrueOfDate`. They say where the site is, and leave the axes alone.
-    diurnal_aberration : bool, optional
-        False gives the purely geometric direction. The default is True.
+    {data}
+    {obstime}
+    {location}
+    {frame_bias}
+    {pn_model}
+    {eop}
+    {diurnal_aberration}
+    {equatorial components}
 
     Examples
     --------
-    >>> import astropy.units as u, hiltonframes as hf
-    >>> from astropy.coordinates import EarthLocation, SkyCoord
+    >>> import hiltonframes as hf
+    >>> from astropy.coordinates import SkyCoord
     >>> frame = hf.EME2000(obstime="2020-01-01")
-    >>> satellite = SkyCoord(0, 42164, 0, unit="km", frame=frame, representation_type="cartesian")
-    >>> site = EarthLocation(lon=-1 * u.deg, lat=52 * u.deg)
-    >>> print(satellite.transform_to(hf.TopocentricEME2000(location=site)).to_string(precision=2))
+    >>> satellite = SkyCoord(90, 0, 42164, unit="deg,deg,km", frame=frame)
+    >>> sky = hf.TopocentricEME2000(location="1W,52N")
+    >>> print(satellite.transform_to(sky).to_string(precision=2))
     89.11 -7.45
     """
 

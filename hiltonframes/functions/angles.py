@@ -15,6 +15,7 @@ from hiltonframes.eop import EOP, EOPError
 from hiltonframes.eop.orientation import Need
 from hiltonframes.exceptions import quoted, warn_caller
 from hiltonframes.frames.attributes import model_named
+from hiltonframes.frames.parameter_docs import with_shared_parameters
 from hiltonframes.models import earth_rotation, iau1980, offsets_1980, pole_offsets
 from hiltonframes.models.cip import Model, intermediate_rotation, pole_from_angles
 from hiltonframes.models.iau1980 import Model1980
@@ -27,15 +28,27 @@ from hiltonframes.text.typed import choice
 from .over_time import evaluate
 
 
+@with_shared_parameters
 def nutation(time: Time, pn_model: str | None = None) -> tuple[Angle, Angle]:
-    """Return the model's nutation in longitude and obliquity, Δψ and Δε.
+    r"""Return the model's nutation in longitude and in obliquity.
 
     Observed offsets are not added, even for "1980-corrected".
+
+    Parameters
+    ----------
+    {time}
+    {pn_model}
+
+    Returns
+    -------
+    dpsi, deps : `~astropy.coordinates.Angle`
+        The nutation in longitude, :math:`\Delta\psi`, and in obliquity, :math:`\Delta\epsilon`.
 
     Examples
     --------
     >>> import hiltonframes as hf
-    >>> dpsi, deps = hf.nutation("2003-08-26 00:37:38.97381", pn_model="2000A")
+    >>> time = "2003-08-26 00:37:38.97381"
+    >>> dpsi, deps = hf.nutation(time, pn_model="2000A")
     >>> print(f"{dpsi.arcsec:.5f} {deps.arcsec:.5f}")
     -12.68773 5.66992
     """
@@ -44,10 +57,23 @@ def nutation(time: Time, pn_model: str | None = None) -> tuple[Angle, Angle]:
     return _arcseconds(dpsi), _arcseconds(deps)
 
 
+@with_shared_parameters
 def cip(time: Time, pn_model: str | None = None) -> tuple[Angle, Angle, Angle]:
-    """Return the model's X and Y of the celestial intermediate pole, and the CIO locator s.
+    """Return the place of the celestial intermediate pole, and the locator of its origin.
 
-    The observed dX and dY are not added. X and Y are direction cosines, given as angles.
+    The observed offsets are not added. The two models of 1980 have no such origin, and are refused.
+
+    Parameters
+    ----------
+    {time}
+    {pn_model}
+
+    Returns
+    -------
+    x, y : `~astropy.coordinates.Angle`
+        The pole's direction cosines :math:`X` and :math:`Y` in the GCRS, given as angles.
+    s : `~astropy.coordinates.Angle`
+        The angle :math:`s` that places the celestial intermediate origin on the pole's equator.
 
     Examples
     --------
@@ -61,15 +87,29 @@ def cip(time: Time, pn_model: str | None = None) -> tuple[Angle, Angle, Angle]:
     return _arcseconds(x), _arcseconds(y), _arcseconds(s)
 
 
+@with_shared_parameters
 def cip_from_angles(time: Time, pn_model: str | None = None) -> tuple[Angle, Angle]:
-    """Return X and Y from the precession and nutation angles (IERS 2003, ch. 5, eqs. 18-22).
+    """Return the celestial intermediate pole from the angles of precession and nutation.
 
-    The equations are good to a few µas for a century either side of J2000.0; `cip` is exact.
+    These are equations 18 to 22 in chapter 5 of the IERS Conventions (2003). They are good to a few
+    microarcseconds for a century either side of J2000.0, whereas `cip` is exact. The two models of
+    1980 are refused.
+
+    Parameters
+    ----------
+    {time}
+    {pn_model}
+
+    Returns
+    -------
+    x, y : `~astropy.coordinates.Angle`
+        The pole's direction cosines :math:`X` and :math:`Y` in the GCRS, given as angles.
 
     Examples
     --------
     >>> import hiltonframes as hf
-    >>> x, y = hf.cip_from_angles("2003-08-26 00:37:38.97381", pn_model="2000A")
+    >>> time = "2003-08-26 00:37:38.97381"
+    >>> x, y = hf.cip_from_angles(time, pn_model="2000A")
     >>> print(f"{x.rad:.10f} {y.rad:.10f}")
     0.0003299566 0.0000273257
     """
@@ -87,8 +127,21 @@ def cip_from_angles(time: Time, pn_model: str | None = None) -> tuple[Angle, Ang
     return _arcseconds(x), _arcseconds(y)
 
 
+@with_shared_parameters
 def equation_of_equinoxes(time: Time, pn_model: str | None = None) -> Angle:
-    """Return the model's apparent less mean sidereal time: Δψ cos εA and the complementary terms.
+    r"""Return the model's apparent sidereal time minus its mean sidereal time.
+
+    It is :math:`\Delta\psi \cos\epsilon_A` plus some small terms, where :math:`\Delta\psi` is the
+    nutation in longitude and :math:`\epsilon_A` the mean obliquity of the ecliptic.
+
+    Parameters
+    ----------
+    {time}
+    {pn_model}
+
+    Returns
+    -------
+    `~astropy.coordinates.Angle`
 
     Examples
     --------
@@ -107,8 +160,21 @@ def equation_of_equinoxes(time: Time, pn_model: str | None = None) -> Angle:
     return _arcseconds(*evaluate(time, compute, model=model))
 
 
+@with_shared_parameters
 def equation_of_origins(time: Time, pn_model: str | None = None) -> Angle:
-    """Return the model's Earth rotation angle less apparent sidereal time.
+    """Return the Earth rotation angle minus the model's apparent sidereal time.
+
+    It is the angle from the celestial intermediate origin to the equinox. The two models of 1980
+    have no such origin, and are refused.
+
+    Parameters
+    ----------
+    {time}
+    {pn_model}
+
+    Returns
+    -------
+    `~astropy.coordinates.Angle`
 
     Examples
     --------
@@ -124,25 +190,32 @@ def equation_of_origins(time: Time, pn_model: str | None = None) -> Angle:
     return _arcseconds(*evaluate(time, compute, model=model))
 
 
+@with_shared_parameters
 def earth_rotation_angle(time: Time, eop: Any = None, *, longitude: Any = None) -> Longitude:
     """Return the Earth rotation angle: the hour angle of the celestial intermediate origin.
 
+    UT1 comes from `eop`, unless the time is in that scale.
+
     Parameters
     ----------
-    time : `~astropy.time.Time` or str
-        The time.
-    eop : str, path or `EOP`, optional
-        The source of UT1, unless `time` is in UT1.
+    {time}
+    {eop}
     longitude : angle or site, optional
         East longitude, which is added as it stands, with no polar motion. The default is
         Greenwich. A time's own location is not used, and gives a warning.
 
+    Returns
+    -------
+    `~astropy.coordinates.Longitude`
+
     Examples
     --------
     >>> import hiltonframes as hf
-    >>> print(f"{hf.earth_rotation_angle('2000-01-01 12:00', eop='zero').deg:.8f}")
+    >>> angle = hf.earth_rotation_angle("2000-01-01 12:00", eop="zero")
+    >>> print(f"{angle.deg:.8f}")
     280.46061838
-    >>> print(f"{hf.earth_rotation_angle('2018-01-02', longitude='10d').deg:.5f}")
+    >>> angle = hf.earth_rotation_angle("2018-01-02", longitude="10d")
+    >>> print(f"{angle.deg:.5f}")
     111.35512
     """
     if isinstance(eop, u.Quantity):
@@ -162,6 +235,7 @@ def earth_rotation_angle(time: Time, eop: Any = None, *, longitude: Any = None) 
     return Longitude((angle << u.rad) + east, u.hourangle)
 
 
+@with_shared_parameters
 def sidereal_time(
     time: Time,
     kind: str,
@@ -172,25 +246,29 @@ def sidereal_time(
     """Return the hour angle of the mean or the true equinox.
 
     It is counted from the terrestrial intermediate origin, the x axis of `TIRS`, as the IERS
-    defines it. So it includes neither polar motion nor s′, the drift of that origin from the
-    meridian of the ITRS, which is −47 µas a century.
+    defines it. So it includes neither polar motion nor the drift of that origin from the meridian
+    of the ITRS, which is −47 microarcseconds a century.
 
     Parameters
     ----------
-    time : `~astropy.time.Time`
-        The time.
+    {time}
     kind : {"mean", "apparent"}
-        The apparent one is that of `TrueOfDate`'s equinox, and so follows the dX and dY of `eop`.
+        The apparent one is that of `TrueOfDate`'s equinox, which follows the observed pole.
     longitude : angle or site, optional
         East longitude, which is added as it stands. The default is that of the time's
         own location, as in astropy, or else Greenwich.
-    pn_model, eop : optional
-        As for `TrueOfDate`.
+    {pn_model}
+    {eop}
+
+    Returns
+    -------
+    `~astropy.coordinates.Longitude`
 
     Examples
     --------
     >>> import hiltonframes as hf
-    >>> print(hf.sidereal_time("2020-01-01", "mean", eop="zero").to_string(precision=3))
+    >>> angle = hf.sidereal_time("2020-01-01", "mean", eop="zero")
+    >>> print(angle.to_string(precision=3))
     6h40m29.234s
     """
     kind = choice("kind", kind, ("mean", "apparent"))
@@ -212,28 +290,36 @@ def sidereal_time(
     return Longitude((angle << u.rad) + east, u.hourangle)
 
 
+@with_shared_parameters
 def offsets_to_nutation(
     time: Time, dx: u.Quantity, dy: u.Quantity, method: int | str = 1, pn_model: str | None = None
 ) -> tuple[Angle, Angle]:
-    """Convert the celestial pole offsets dX and dY to corrections dψ and dε (Kaplan 2003).
+    """Convert offsets of the celestial pole to corrections to the nutation (Kaplan 2003).
+
+    For the two models of 1980, the corrections are the IERS's to that theory, of about 0.1″, and
+    the offsets are from IAU 2006/2000A. Only the rigorous method then applies.
 
     Parameters
     ----------
-    time : `~astropy.time.Time`
-        The time.
+    {time}
     dx, dy : `~astropy.units.Quantity`
-        The offsets, as angles.
-    method : {1, 2, 3, 4}
-        Kaplan's procedures, in his order: 1 or "rigorous"; 2, with dZ from a uniform precession;
-        3, with dZ = 0; and 4, the inverse of the IERS's eq. (23).
-    pn_model : str, optional
-        The model to correct. For "1980" or "1980-corrected" the results are the IERS's δΔψ and
-        δΔε, about 0.1″, from dX and dY of IAU 2006/2000A; only the rigorous method applies.
+        The offsets :math:`dX` and :math:`dY` of the celestial pole in the GCRS, as angles.
+    method : {1, 2, 3, 4}, optional
+        Kaplan's procedures, in his order. 1, or "rigorous", is exact. 2 takes the pole's third
+        coordinate from a uniform precession, and 3 leaves it unchanged. 4 uses equation 23 in
+        chapter 5 of the IERS Conventions (2003).
+    {pn_model}
+
+    Returns
+    -------
+    dpsi, deps : `~astropy.coordinates.Angle`
+        The corrections to the model's nutation in longitude and in obliquity, as angles.
 
     Examples
     --------
     >>> import astropy.units as u, hiltonframes as hf
-    >>> dpsi, deps = hf.offsets_to_nutation("2020-01-01", 0.358 * u.mas, -0.007 * u.mas)
+    >>> dx, dy = 0.358 * u.mas, -0.007 * u.mas
+    >>> dpsi, deps = hf.offsets_to_nutation("2020-01-01", dx, dy)
     >>> print(f"{dpsi:.4f}, {deps:.4f}")
     0.9002 mas, -0.0054 mas
     """
@@ -241,6 +327,7 @@ def offsets_to_nutation(
     return _convert(ways, time, {"dx": dx, "dy": dy}, method, pn_model)
 
 
+@with_shared_parameters
 def nutation_to_offsets(
     time: Time,
     dpsi: u.Quantity,
@@ -248,14 +335,32 @@ def nutation_to_offsets(
     method: int | str = 1,
     pn_model: str | None = None,
 ) -> tuple[Angle, Angle]:
-    """Convert corrections dψ and dε to dX and dY: the inverse of `offsets_to_nutation`.
+    """Convert corrections to the nutation to offsets of the celestial pole (Kaplan 2003).
 
-    The corrections are to the nutation of `pn_model`: give "1980" for the IERS's δΔψ and δΔε.
+    For the two models of 1980, the corrections are the IERS's to that theory, of about 0.1″, and
+    the offsets are from IAU 2006/2000A. Only the rigorous method then applies.
+
+    Parameters
+    ----------
+    {time}
+    dpsi, deps : `~astropy.units.Quantity`
+        The corrections to the model's nutation in longitude and in obliquity, as angles.
+    method : {1, 2, 3, 4}, optional
+        Kaplan's procedures, in his order. 1, or "rigorous", is exact. 2 takes the pole's third
+        coordinate from a uniform precession, and 3 leaves it unchanged. 4 uses equation 23 in
+        chapter 5 of the IERS Conventions (2003).
+    {pn_model}
+
+    Returns
+    -------
+    dx, dy : `~astropy.coordinates.Angle`
+        The offsets :math:`dX` and :math:`dY` of the celestial pole in the GCRS, as angles.
 
     Examples
     --------
     >>> import astropy.units as u, hiltonframes as hf
-    >>> dx, dy = hf.nutation_to_offsets("2020-01-01", 0.9002 * u.mas, -0.0054 * u.mas)
+    >>> dpsi, deps = 0.9002 * u.mas, -0.0054 * u.mas
+    >>> dx, dy = hf.nutation_to_offsets("2020-01-01", dpsi, deps)
     >>> print(f"{dx:.3f}, {dy:.3f}")
     0.358 mas, -0.007 mas
     """

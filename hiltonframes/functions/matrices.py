@@ -13,6 +13,7 @@ from hiltonframes.engine.following import rotation_along
 from hiltonframes.eop import EOP
 from hiltonframes.eop.orientation import Need
 from hiltonframes.frames.attributes import model_named
+from hiltonframes.frames.parameter_docs import with_shared_parameters
 from hiltonframes.models import iau1980
 from hiltonframes.models.iau1980 import Model1980
 from hiltonframes.models.long_term import LongTermModel
@@ -28,29 +29,29 @@ from .over_time import evaluate
 _METHODS = {"1": "2000A-xy", "2A": "2000A", "2B": "2000B"}
 
 
+@with_shared_parameters
 def precession_matrix(time: Time, form: str = "four-angle", pn_model: str | None = None) -> Array:
     """Return the precession from the mean frame of J2000.0 to that of date, without frame bias.
 
     Parameters
     ----------
-    time : `~astropy.time.Time`
-        The date.
-    form : {"four-angle", "three-angle"}
-        From ε0, ψA, ωA and χA, or from ζA, θA and zA (IERS 2003, ch. 5, eqs. 32 and 33). The 1976
-        precession is defined by the three angles, and the long-term one by two poles. For those
-        models each form stands for that one matrix.
-    pn_model : str, optional
-        As for `MeanOfDate`.
+    {time}
+    form : {"four-angle", "three-angle"}, optional
+        Whether to build it from the four angles of equation 32 in chapter 5 of the IERS Conventions
+        (2003), or from the three of equation 33. The precession of 1976 and the long-term one each
+        have a single matrix, which either form gives.
+    {pn_model}
 
     Returns
     -------
     numpy.ndarray
-        With shape (..., 3, 3).
+        A matrix for each time, with shape (..., 3, 3).
 
     Examples
     --------
     >>> import hiltonframes as hf
-    >>> print(f"{hf.precession_matrix('2003-08-26 00:37:38.97381', pn_model='2000A')[1, 0]:.13f}")
+    >>> time = "2003-08-26 00:37:38.97381"
+    >>> print(f"{hf.precession_matrix(time, pn_model='2000A')[1, 0]:.13f}")
     0.0008157739809
     """
     model = model_named(pn_model)
@@ -64,6 +65,7 @@ def precession_matrix(time: Time, form: str = "four-angle", pn_model: str | None
     return _matrices(time, lambda epoch: rotation(epoch.t), model)
 
 
+@with_shared_parameters
 def celestial_to_terrestrial_matrix(
     time: Time, method: str = "2A", pn_model: str | None = None, eop: Any = None
 ) -> Array:
@@ -74,21 +76,19 @@ def celestial_to_terrestrial_matrix(
 
     Parameters
     ----------
-    time : `~astropy.time.Time`
-        The time.
-    method : {"2A", "2B", "1"}
-        "2A" and "2B" use the equinox and sidereal time, with dX and dY converted to dψ and dε.
-        "1" uses the CIO and the Earth rotation angle.
+    {time}
+    method : {"2A", "2B", "1"}, optional
+        "2A" and "2B" use the equinox and sidereal time, with the observed pole as a correction to
+        the nutation. "1" uses the celestial intermediate origin and the Earth rotation angle.
     pn_model : str, optional
-        The default is the method's own: "2000A", "2000B" and "2000A-xy". The two 1980 models
-        have no CIO, and so no method "1".
-    eop : optional
-        As for `TrueOfDate`.
+        The :doc:`theory of precession and nutation </topics/models>`. The default is the method's
+        own: "2000A", "2000B" and "2000A-xy". The two models of 1980 have no method "1".
+    {eop}
 
     Returns
     -------
     numpy.ndarray
-        With shape (..., 3, 3).
+        A matrix for each time, with shape (..., 3, 3).
 
     Examples
     --------

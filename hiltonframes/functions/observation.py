@@ -67,7 +67,8 @@ class Observation:
     #: Right ascension and declination of date at the site, without air: a mount's "JNow". If the
     #: observer moves, its frame is ``trueofdateinorbit``, which keeps that position and velocity.
     topocentric: SkyCoord | None = None
-    #: The same with refraction. Its frame, `TrueOfDate`, does not know of the air.
+    #: The same with refraction. Its frame, `TrueOfDate`, does not know of the air. ERFA's
+    #: ``atco13`` counts its declination from the pole of the crust instead, up to 0.5″ away.
     observed_radec: SkyCoord | None = _OnTheGround()
 
     def __setstate__(self, state: dict[str, SkyCoord | None]) -> None:

@@ -20,6 +20,7 @@ from hiltonframes.frames.ends import end_of
 from hiltonframes.frames.facts import is_earth_centred
 from hiltonframes.frames.keywords import advice_for, weather_from
 from hiltonframes.frames.local import WEATHER, AltAz, HADec
+from hiltonframes.frames.parameter_docs import with_shared_parameters
 from hiltonframes.frames.topocentric import TrueOfDateInOrbit
 from hiltonframes.models.bodies import DEFLECTORS
 from hiltonframes.models.iau1980 import Model1980
@@ -35,6 +36,7 @@ _GEOCENTRIC_CHOICES = ("pn_model", "eop")
 _SITE_CHOICES = ("diurnal_aberration", *WEATHER)
 
 
+@with_shared_parameters
 def observe(
     coord: SkyCoord | str,
     obstime: Time | str,
@@ -44,6 +46,8 @@ def observe(
     **frame_attributes: Any,
 ) -> Observation:
     """Take a star or a body through every stage to its observed place.
+
+    The stage ``altaz`` never has refraction. For that, give a ``pressure`` and take ``observed``.
 
     Parameters
     ----------
@@ -56,8 +60,8 @@ def observe(
         - The name of the Sun, the Moon or a planet, in astropy's active ephemeris.
         - The position and velocity of a body or a craft at the time of observation: in
           `Geometric`, in a barycentric or heliocentric frame, or for a satellite in an
-          Earth-centred one. As for a name, the light time is applied. A position with no velocity
-          is taken as it stands, but is refused in `Geometric`.
+          Earth-centred one. The light time is applied. A position with no velocity is taken as
+          the place that the light left, as ``get_body`` gives it, but is refused in `Geometric`.
     obstime : `~astropy.time.Time` or str
         The time of observation, or "now". It broadcasts with `coord`: use ``obstime[:, None]`` for
         every star at every time. It also serves a frame of `coord` that needs a time and has none.
@@ -70,25 +74,44 @@ def observe(
         The bodies whose gravity bends the light, in any order: "sun", and any planets. "earth"
         acts only at an observer.
     **frame_attributes
-        ``pn_model`` and ``eop``; at a site on the ground also ``diurnal_aberration``, ``pressure``,
-        ``temperature``, ``relative_humidity`` and ``obswl``. See `AltAz`.
+        Any of the keywords below. All but the first two are for a site on the ground.
+    {pn_model}
+    {eop}
+    {diurnal_aberration}
+    {weather}
 
     Returns
     -------
     Observation
 
+    Notes
+    -----
+    A star's masked or NaN motion counts as none. So does a masked, NaN or infinite distance, which
+    is what astropy makes of a parallax that is not above zero. Its distance comes out infinite.
+
+    Orbits are not integrated, so a state that is over 0.01 s from the time of observation is
+    refused. So is an Earth-centred state beyond two million kilometres, since a planet's place in
+    the GCRS nearly always has its light time already. A kernel serves to its very end, and from its
+    start plus the light time.
+
+    An observer more than 100 km above the equator's radius needs a velocity, for its aberration.
+    A state holds no acceleration, so the rates of the angles leave out the change of that
+    aberration, which is 6 milliarcseconds a second in a low orbit. Range rates are not affected.
+    For the source "earth", the stages from the geocentre are NaN.
+
     Examples
     --------
     >>> import astropy.units as u, hiltonframes as hf
-    >>> from astropy.coordinates import EarthLocation, SkyCoord
+    >>> from astropy.coordinates import SkyCoord
     >>> barnard = SkyCoord(
     ...     269.45207511 * u.deg, 4.69339088 * u.deg, obstime="J2000",
-    ...     pm_ra_cosdec=-798.58 * u.mas / u.yr, pm_dec=10328.12 * u.mas / u.yr,
+    ...     pm_ra_cosdec=-798.58 * u.mas / u.yr,
+    ...     pm_dec=10328.12 * u.mas / u.yr,
     ... )
     >>> print(hf.observe(barnard, "2020-01-01").bcrs.to_string(precision=4))
     269.4476 4.7508
-    >>> parkes = EarthLocation(lon=148.263519 * u.deg, lat=-32.99839 * u.deg)
-    >>> print(hf.observe("moon", "2022-12-24 02:00", parkes).altaz.to_string(precision=1))
+    >>> moon = hf.observe("moon", "2022-12-24 02:00", "148.2635E,32.9984S")
+    >>> print(moon.altaz.to_string(precision=1))
     64.6 77.9
     """
     _check_attributes(frame_attributes, location)

@@ -20,6 +20,7 @@ from hiltonframes.exceptions import warn_caller
 from hiltonframes.frames.arguments import ends_of_rotation
 from hiltonframes.frames.astropy_frames import has_fixed_axes
 from hiltonframes.frames.facts import has_path
+from hiltonframes.frames.parameter_docs import with_shared_parameters
 from hiltonframes.frames.planning import path_between, plan, stated_time
 from hiltonframes.numerics.blocks import Block
 from hiltonframes.numerics.dual import Array, Real, rate_of, value_of
@@ -44,12 +45,15 @@ class FrameRotation:
 
     @property
     def matrix(self) -> Array:
-        """R, with shape (..., 3, 3): a position r becomes ``R @ r``."""
+        """The rotation :math:`R`, with shape (..., 3, 3). It takes :math:`r` to :math:`R r`."""
         return self._masked(self._matrix)
 
     @property
     def rate(self) -> u.Quantity:
-        """dR/dt, per second: a velocity v becomes ``R @ v + rate @ r``."""
+        r"""The rate :math:`\dot{R}` of the matrix :math:`R`, per second.
+
+        The velocity :math:`v` at a position :math:`r` becomes :math:`R v + \dot{R} r`.
+        """
         return self._masked(self._rate << u.s**-1)
 
     @property
@@ -59,7 +63,7 @@ class FrameRotation:
 
     @property
     def uncertainty(self) -> u.Quantity:
-        """1σ of the turn about each axis of the second frame, as angles with shape (..., 3).
+        """The standard error of the turn about each axis of the second frame, with shape (..., 3).
 
         It comes from the errors of the Earth orientation (`EOPValues.sigma`) and of the frame
         bias. Fixed values count as exact, and so does a model that defines a frame.
@@ -80,7 +84,8 @@ class FrameRotation:
         --------
         >>> import numpy as np, hiltonframes as hf
         >>> turn = hf.rotation(hf.EME2000(obstime="2020-01-01"), hf.ITRS())
-        >>> print(turn.covariance(np.diag([100.0, 1.0, 1.0])).diagonal().round(1))
+        >>> turned = turn.covariance(np.diag([100.0, 1.0, 1.0]))
+        >>> print(turned.diagonal().round(1))
         [ 3.9 97.1  1. ]
         """
         p = np.asanyarray(p)
@@ -134,16 +139,15 @@ class FrameRotation:
         return masked(array, [mask[..., np.newaxis, np.newaxis] for mask in self._masks])
 
 
+@with_shared_parameters
 def rotation(from_frame: Any, to_frame: Any) -> FrameRotation:
     """Return the rotation between two frames with one origin.
 
+    An ``obstime`` on either frame serves both.
+
     Parameters
     ----------
-    from_frame, to_frame : frame, frame class, frame name or `~astropy.coordinates.SkyCoord`
-        Frames of this package, or astropy's ICRS, GCRS, CIRS, TETE, TEME, ITRS, FK5, Galactic,
-        Supergalactic or a barycentric ecliptic. As in `~astropy.coordinates.SkyCoord.transform_to`,
-        `to_frame` takes the attributes that it leaves unset from `from_frame`. One obstime serves
-        both. The name "ECLIPJ2000" takes the other frame's centre.
+    {two frames}
 
     Returns
     -------
@@ -164,7 +168,8 @@ def rotation(from_frame: Any, to_frame: Any) -> FrameRotation:
     Examples
     --------
     >>> import hiltonframes as hf
-    >>> turn = hf.rotation(hf.EME2000(obstime=["2020-01-01", "2020-01-02"]), hf.ITRS())
+    >>> frame = hf.EME2000(obstime=["2020-01-01", "2020-01-02"])
+    >>> turn = hf.rotation(frame, hf.ITRS())
     >>> turn.matrix.shape, turn.state_matrix.shape
     ((2, 3, 3), (2, 6, 6))
     """

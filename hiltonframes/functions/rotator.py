@@ -29,6 +29,7 @@ from hiltonframes.eop.timescales import (
 )
 from hiltonframes.exceptions import held_warnings, warn_caller
 from hiltonframes.frames.arguments import ends_of_rotation
+from hiltonframes.frames.parameter_docs import with_shared_parameters
 from hiltonframes.frames.planning import same_times, stated_time
 from hiltonframes.models.constants import DAY, J2000_JD, MICROARCSEC
 from hiltonframes.numerics.adaptive import CAPACITY, DEGREES, AdaptivePieces, Piece
@@ -95,7 +96,7 @@ class Rotator:
         self._due_warnings: dict[tuple[float, float], set[Hashable]] = {}
 
     def matrix(self, seconds: ArrayLike) -> Array:
-        """Return R, with shape (..., 3, 3): a position r becomes ``R @ r``.
+        """Return the matrix, with shape (..., 3, 3). It takes a position r to ``matrix @ r``.
 
         Parameters
         ----------
@@ -285,18 +286,17 @@ def _at_start(from_frame: Any, to_frame: Any, start: Time) -> list[BaseCoordinat
     return frames
 
 
+@with_shared_parameters
 def rotator(from_frame: Any, to_frame: Any, start: Any) -> Rotator:
     """Return the rotation between two frames as a fast function of seconds since a start.
 
     It is meant for an orbit integrator or a control loop, which ask for one instant at a time.
-    Its matrices are those of `rotation` to within 0.1 µas, in whatever order they are asked for.
-    It may be pickled and shared between threads, and gives each kind of warning only once.
+    Its matrices are those of `rotation` to within 0.1 microarcseconds, in whatever order they are
+    asked for. The frames need no ``obstime``.
 
     Parameters
     ----------
-    from_frame, to_frame : frame, frame class or frame name
-        As for `rotation`, but they need no ``obstime``. The Earth orientation data that they name
-        are read once, now.
+    {two frames}
     start : `~astropy.time.Time` or str
         One time, in any scale. Seconds are counted from it in TT, and so run on evenly through a
         leap second.
@@ -310,6 +310,18 @@ def rotator(from_frame: Any, to_frame: Any, start: Any) -> Rotator:
     ------
     `~astropy.coordinates.ConvertError`
         If more than a rotation lies between the frames, with the reason.
+
+    Notes
+    -----
+    The Earth orientation data and the leap seconds are read when the rotator is made, so make a new
+    one to take up a newer file. It gives each kind of warning only once, but with
+    ``EOP.table(outside="raise")`` it raises an error for every time beyond the data.
+
+    The first call within each day of UTC fits that day, which takes far longer than the rest. About
+    500 days are kept. For instants that are days apart, pass them all as one array.
+
+    Threads may share a rotator. It can be pickled for another process, which reads the Earth
+    orientation data afresh.
 
     Examples
     --------

@@ -75,12 +75,18 @@ class FrameIdentification:
         transformed to `frame`, with `time_offset` added to the ``obstime`` of both, and with any
         fault that the verdict names.
 
+        Parameters
+        ----------
+        known : `~astropy.coordinates.SkyCoord`
+            Positions in the known frame, with their ``obstime``.
+
         Examples
         --------
         >>> import astropy.units as u, hiltonframes as hf
-        >>> from astropy.coordinates import CartesianRepresentation, SkyCoord
-        >>> known = SkyCoord(CartesianRepresentation(7e6, 0, 0, u.m), frame="gcrs", obstime="J2020")
-        >>> found = hf.identify_frame(CartesianRepresentation(7e6, 0.4955, -0.5639, u.m), known)
+        >>> from astropy.coordinates import GCRS, SkyCoord
+        >>> frame = GCRS(obstime="J2020")
+        >>> known = SkyCoord(0, 0, 7e6, unit="deg,deg,m", frame=frame)
+        >>> found = hf.identify_frame([7e6, 0.4955, -0.5639] * u.m, known)
         >>> print(found.reproduce(known).xyz.round(4).value.tolist())
         [7000000.0, 0.4955, -0.5639]
         """
@@ -119,6 +125,8 @@ def identify_frame(
     wrong clock or unit, and another UT1 or pole. It names a cause only if chance cannot account
     for the match, and otherwise describes what the nearest plain frame leaves.
 
+    :doc:`/topics/verdicts` lists every cause, and the rules for naming one.
+
     Parameters
     ----------
     unknown : `~astropy.coordinates.CartesianRepresentation`
@@ -129,7 +137,7 @@ def identify_frame(
         The same positions in the same order, with their ``obstime``. Masked or NaN pairs are left
         out.
     errors : `~astropy.units.Quantity`, optional
-        The 1σ error of the differences in each coordinate, as one length or one for each position.
+        The standard error of each coordinate's difference, as one length or one for each position.
         Without it, the rounding is read from the digits of the numbers.
     eop : str, path or `EOP`, optional
         The Earth orientation that the other tool had, if you know it. The default is to try the
@@ -142,11 +150,11 @@ def identify_frame(
     Examples
     --------
     >>> import astropy.units as u, hiltonframes as hf
-    >>> from astropy.coordinates import CartesianRepresentation, SkyCoord
+    >>> from astropy.coordinates import SkyCoord
     >>> from astropy.time import Time
     >>> frame = hf.EME2000(obstime=Time("2024-01-16", scale="tai"))
-    >>> known = SkyCoord(CartesianRepresentation(42164000, 0, 0, u.m), frame=frame)
-    >>> from_stk = CartesianRepresentation(42163281.189, 225804.135, 98121.606, u.m)
+    >>> known = SkyCoord(0, 0, 42164000, unit="deg,deg,m", frame=frame)
+    >>> from_stk = [42163281.189, 225804.135, 98121.606] * u.m
     >>> found = hf.identify_frame(from_stk, known)
     >>> found.frame.name, found.frame.pn_model, found.fits
     ('trueofdate', '1980', True)

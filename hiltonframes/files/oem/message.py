@@ -45,8 +45,8 @@ class OrbitSegment:
     ... META_STOP
     ... 2024-01-01T00:00:00 6800 0 0 0 4.8 6.0''')
     >>> segment = hf.read_oem(file).segments[0]
-    >>> segment.metadata["REF_FRAME"], segment.epochs[0], segment.states.frame.name
-    ('EME2000', '2024-01-01T00:00:00', 'eme2000')
+    >>> segment.epochs[0], segment.states.frame.name
+    ('2024-01-01T00:00:00', 'eme2000')
     """
 
     #: The keys between META_START and META_STOP, with their values as text.
@@ -55,13 +55,13 @@ class OrbitSegment:
     epochs: tuple[str, ...]
     #: The epochs as times. GPS time is held as TAI.
     times: Time
-    #: Shape (n, 3), from the centre that CENTER_NAME names.
+    #: The positions, with shape (n, 3), from the centre that CENTER_NAME names.
     positions: u.Quantity
-    #: Shape (n, 3).
+    #: The velocities, with shape (n, 3).
     velocities: u.Quantity
-    #: Shape (n, 3), with NaN for a state that has none. None if no state has one.
+    #: The accelerations, with shape (n, 3) and NaN for a state that has none. None if all lack one.
     accelerations: u.Quantity | None
-    #: Shape (m, 6, 6), for position and velocity, as plain numbers in km and s.
+    #: The covariances of position and velocity, with shape (m, 6, 6), as plain numbers in km and s.
     covariances: Array
     #: The epoch of each covariance, as it is written.
     covariance_epochs: tuple[str, ...]
@@ -154,7 +154,7 @@ class OrbitMessage:
             ``pn_model`` or an ``eop`` that only one of the two frames sets serves both.
             ``axes_epoch`` and ``itrf`` never pass between them.
         center : str, optional
-            The new centre, as for the ``center_body`` of `Geometric`, which may give it instead.
+            The new centre, such as "earth", "moon" or "barycenter". A `Geometric` may give it too.
             The states are shifted by astropy's active ephemeris, with no light time.
 
         Raises

@@ -66,6 +66,15 @@ def read_oem(
     ValueError
         For a file that is not such a message, with the line at fault.
 
+    Notes
+    -----
+    An unknown or repeated key is a fault, since a misspelt REF_FRAME_EPOCH would change the frame.
+    So are units in brackets, XML units other than km and s, and an attribute such as ``scale`` that
+    might change a value. XML with a DOCTYPE is refused, so that nothing is expanded or fetched.
+
+    A message is held in memory. It may have 1 GB once unpacked, ten million lines of KVN, and
+    10,000 characters in such a line or in a value of XML. States are not interpolated.
+
     Examples
     --------
     >>> import io, hiltonframes as hf

@@ -21,6 +21,7 @@ from hiltonframes.files.oem import table as oem
 from hiltonframes.frames.arguments import coordinate
 from hiltonframes.frames.facts import is_catalogue_frame
 from hiltonframes.frames.lending import set_attributes
+from hiltonframes.frames.parameter_docs import with_shared_parameters
 from hiltonframes.text.columns import Field, as_text, as_values, heading, unit_of
 from hiltonframes.text.numbers import numbers
 from hiltonframes.text.time_reader import Flags
@@ -51,6 +52,7 @@ _ERRORS = ("e{}", "{}error", "{}err", "sigma{}", "err{}")
 _OPTIONS = ("center", "scale", "date_order", "decimal", "encoding", "format", "table_name")
 
 
+@with_shared_parameters
 def read_coordinates(
     table: Any,
     *,
@@ -68,28 +70,21 @@ def read_coordinates(
     zero. `observe` takes such a star to stand still, or to be infinitely far, but ``transform_to``
     gives NaN for it. For directions alone, give ``columns={"parallax": None}``.
 
+    The epoch of stars becomes their ``obstime``, from which `observe` moves them. Horizons'
+    astrometric places with a range become positions from the barycentre, which ``transform_to``
+    takes to a site. For their directions from the table's observer, give
+    ``columns={"distance": None}``. Its apparent places come in their own frame and at their own
+    site, with any refraction taken out.
+
     Parameters
     ----------
-    table : `~astropy.table.Table`, ``pandas.DataFrame`` or path
-        It is not changed. A file may hold a table in any format, or an orbit message.
+    {table}
     frame : frame, frame class or frame name, optional
         The default is the frame that the table states, or the ICRS for a star's ra and dec.
     obstime : `~astropy.time.Time` or str, optional
         One time for all the rows, in place of a column of times.
-    epoch : `~astropy.time.Time`, str or float, optional
-        The date of the positions of stars with proper motions, if the table does not give it.
-        It becomes their ``obstime``, from which `observe` moves them.
-    columns : dict, optional
-        A column's name, or its number from 1, for a role, as in ``{"ra": "alpha", "dec": 3}``.
-        None leaves a role out. The roles are ra and dec (or lon and lat), distance, parallax,
-        height, pm_ra, pm_dec, rv, x, y, z, vx, vy, vz, epoch and time.
-    units : dict, unit or list of these, optional
-        A unit for a role, as in ``{"ra": "hours"}``, overrules the table. A unit by itself, such
-        as "km", is for the columns of its kind that state none.
-    **options
-        ``center`` is the origin, such as "moon". ``scale`` is the time scale, such as "tt" or
-        "gps". ``date_order`` is "dmy", "mdy" or "ymd", and ``decimal`` is "point" or "comma". A
-        file may need its ``encoding``, its ``format``, or the ``table_name`` of one of its tables.
+    {epoch, columns and units}
+    {reading options}
 
     Returns
     -------
@@ -100,7 +95,8 @@ def read_coordinates(
     --------
     >>> import hiltonframes as hf
     >>> from astropy.table import Table
-    >>> stars = hf.read_coordinates(Table({"GLON": [10.0, 20.0], "GLAT": [-5.0, 5.0]}))
+    >>> table = Table({"GLON": [10.0, 20.0], "GLAT": [-5.0, 5.0]})
+    >>> stars = hf.read_coordinates(table)
     >>> stars.frame.name, stars.info.description
     ('galactic', 'took l = GLON (deg), b = GLAT (deg), in galactic')
     """

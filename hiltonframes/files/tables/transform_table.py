@@ -10,6 +10,7 @@ from astropy.table import QTable, Table
 from hiltonframes.engine.ephemeris import using
 from hiltonframes.exceptions import argument, collected_notes, held_warnings
 from hiltonframes.files.writing import check_writable
+from hiltonframes.frames.parameter_docs import with_shared_parameters
 
 from . import formats, pandas_io
 from .conversion import Conversion
@@ -24,6 +25,7 @@ from .write_table import with_distinct_names, write_table
 NOTES = "hf_notes"
 
 
+@with_shared_parameters
 def transform_table(
     table: Any,
     to_frame: Any,
@@ -50,18 +52,16 @@ def transform_table(
 
     Parameters
     ----------
-    table : `~astropy.table.Table`, ``pandas.DataFrame`` or path
-        It is not changed. A file may hold a table in any format, or an orbit message.
+    {table}
     to_frame, from_frame : frame, frame class or frame name
         By default, the positions are in the frame that the table states, or in the ICRS.
     obstime : `~astropy.time.Time` or str, optional
         One time for all the rows. The default is that of either frame, or else a column of times.
-    epoch, columns, units : optional
-        As for `read_coordinates`.
+    {epoch, columns and units}
     components : {"spherical", "cartesian", "geodetic"}, optional
         Which to add. The default is those that the table has.
     prefix : str, optional
-        Of the new columns' names. The default is the new frame's name.
+        The start of the new columns' names. The default is the new frame's name.
     sexagesimal : bool, optional
         Whether to write angles as text, such as 18:36:56.3.
     ephemeris : path, optional
@@ -74,11 +74,12 @@ def transform_table(
         Whether to replace that file if it exists.
     progress : callable, optional
         It is called with the number of rows that are done, and their part of the whole, up to 1.
-    **options
-        Those of `read_coordinates`, and the frames' attributes: ``location``, ``frame_bias``,
-        ``pn_model``, ``eop``, ``itrf``, ``equinox``, ``axes_epoch``, ``diurnal_aberration`` and
-        the weather. ``from_frame_bias`` and ``from_axes_epoch`` are for the first frame alone, and
-        ``to_center`` is the origin of the result.
+    {reading options}
+
+        The frames' attributes may be given too: ``location``, ``frame_bias``, ``pn_model``,
+        ``eop``, ``itrf``, ``equinox``, ``axes_epoch``, ``diurnal_aberration``, ``pressure``,
+        ``temperature``, ``relative_humidity`` and ``obswl``. ``from_frame_bias`` and
+        ``from_axes_epoch`` are for the first frame alone, and ``to_center`` is the result's origin.
 
     Returns
     -------
@@ -91,12 +92,13 @@ def transform_table(
     --------
     >>> import hiltonframes as hf
     >>> from astropy.table import Table
-    >>> stars = Table({"name": ["Vega"], "ra": ["18:36:56.34"], "dec": ["+38:47:01.3"]})
+    >>> stars = Table({"ra": ["18:36:56.34"], "dec": ["+38:47:01.3"]})
     >>> result = hf.transform_table(stars, "TOD", obstime="2024-01-01")
     >>> print(f"{result['trueofdate_ra'][0]:.5f}")
     279.42767
     >>> result.meta["hf_notes"]
-    ['took ra = ra (h:m:s), dec = dec (d:m:s), in icrs; added trueofdate_ra (deg), ...']
+    ['took ra = ra (h:m:s), dec = dec (d:m:s), in icrs;
+    added trueofdate_ra (deg), ...']
     """
     options |= {"obstime": obstime, "epoch": epoch, "columns": columns, "units": units}
     options |= {"components": components, "prefix": prefix, "sexagesimal": sexagesimal}

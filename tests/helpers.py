@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import astropy.units as u
 import erfa
@@ -17,6 +18,13 @@ import hiltonframes as hf
 
 from .reference import MICROARCSEC
 
+ROOT = Path(__file__).parents[1]
+#: The README and the pages of the manual that are not generated.
+PAGES = ["README.md"] + [
+    page.relative_to(ROOT).as_posix()
+    for folder in ("", "howto", "topics")
+    for page in sorted((ROOT / "docs" / folder).glob("*.rst"))
+]
 SITE = EarthLocation(lon=-1 * u.deg, lat=52 * u.deg, height=100 * u.m)
 TIME = Time("2020-03-04 05:06:07.8")
 DAILY = hf.EOP.table(tides=False, libration=False)

@@ -10,7 +10,7 @@ from astropy.time import Time
 
 import hiltonframes as hf
 
-from .helpers import apart, jd, python, state, times, turned, within, xyz
+from .helpers import apart, jd, python, state, times, turned, velocity, within, xyz
 
 SPICE_KERNEL = """
 FRAME_{name} = {id}
@@ -36,6 +36,53 @@ def test_stks_true_of_date():
     )
     within(np.linalg.norm(ours - theirs) * 1e3, 0.6, "mm")
     assert np.linalg.norm(by_default - theirs) == pytest.approx(14, abs=0.5)
+
+
+def test_gmats_earth_fixed_state():
+    # From the page "State Management with the GMAT API" of GMAT's manual, in km and km/s.
+    inertial = [
+        [-5094.78342738948, -4974.90690275114, 3633.58223782105],
+        [2.51690119563542, -5.37973553882847, -3.82351788214577],
+    ]
+    theirs = [
+        [3980.76962635961, -5904.07220072334, 3633.84663580491],
+        [5.31337371013498, 1.22119010212553, -3.82343374194999],
+    ]
+    inertial, theirs = 1e3 * np.array([inertial, theirs])
+    satellite = state(hf.EME2000(obstime=Time("2000-01-01 12:00", scale="tai")), *inertial)
+    eop = hf.EOP.table(tides=False, libration=False, interpolation="linear")
+    ours = satellite.transform_to(hf.ITRS(pn_model="1980", eop=eop))
+    within(np.linalg.norm(xyz(ours) - theirs[0]) * 1e3, 0.9, "mm")
+    within(np.linalg.norm(velocity(ours) - theirs[1]) * 1e3, 0.02, "mm/s")
+    assert np.linalg.norm(xyz(satellite.hf_itrs) - theirs[0]) == pytest.approx(0.38, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("date", "turn", "from_the_bias_mas", "limit_mas"),
+    # Rows of ICRF_Table.txt in GMAT R2026a, at noon TAI: a rotation vector in radians.
+    [
+        ("1995-02-20", [-2.507238171516e-8, 4.461436604969e-8, 9.112692526784e-9], 15, 2),
+        ("2010-09-18", [-4.429954300024e-8, 1.451489343355e-7, 2.884247784540e-11], 20, 0.4),
+        ("2024-08-28", [-4.823244661126e-8, 2.359771472836e-7, -1.236019864687e-9], 35, 0.5),
+    ],
+)
+def test_gmats_table_from_mj2000eq_to_the_icrf(date, turn, from_the_bias_mas, limit_mas):
+    theirs, time = erfa.rv2m(turn), Time(f"{date} 12:00", scale="tai")
+    bias = hf.rotation(hf.EME2000, GCRS).matrix
+    assert turned(bias, theirs) / 1e3 == pytest.approx(from_the_bias_mas, abs=0.5)
+    down = hf.rotation(hf.EME2000(obstime=time), hf.ITRS(pn_model="1980")).matrix
+    up = hf.rotation(hf.ITRS(obstime=time), GCRS).matrix
+    within(turned(up @ down, theirs) / 1e3, limit_mas, "mas")
+
+
+def test_teme_without_the_terms_of_1994():
+    # GMAT's TEME, like Orekit's before 1997, is the true equator turned by Δψ cos ε alone.
+    time = times(1990, 2024, 500)
+    theirs = erfa.rz(
+        erfa.nut80(*jd(time))[0] * np.cos(erfa.obl80(*jd(time))), erfa.pnm80(*jd(time))
+    )
+    ours = hf.rotation(hf.EME2000(obstime=time), hf.TEME(pn_model="1980")).matrix
+    assert turned(ours, theirs).max() / 1e3 == pytest.approx(2.65, abs=0.05)
 
 
 @pytest.mark.parametrize(("name", "kind"), [("MEAN", hf.MeanOfDate), ("TRUE", hf.TrueOfDate)])

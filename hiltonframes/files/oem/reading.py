@@ -45,10 +45,12 @@ def read_oem(
     Parameters
     ----------
     path : str, path or open file
-        A message of version 1, 2 or 3, as KVN or XML. It may be packed with gzip, bzip2 or xz.
+        A message of version 1, 2 or 3, as plain text (KVN) or XML. It may be packed with gzip,
+        bzip2 or xz.
     frame : frame, frame class or frame name, optional
         What REF_FRAME means, where it is ambiguous, as "J2000" is, or wrong. A frame can also
-        carry what a message cannot say, as in ``TrueOfDate(pn_model="1980")``.
+        carry what a message cannot say, as in ``TrueOfDate(pn_model="1980")``. If it contradicts
+        the message, you get a warning.
     center : str, optional
         Replaces CENTER_NAME, with a warning if that names another centre. It moves no state: for
         that, use `OrbitMessage.transform_to`.
@@ -145,12 +147,15 @@ def read_message(
         if not record.segments:
             raise InputError("the message has no segment")
         segments = tuple(_segment(each, given, frame) for each in record.segments)
+    # To settle what a file leaves open is worth a note, and to contradict it a warning.
     if frame is not None:
-        for change in dict.fromkeys(filter(None, map(_overruled, record.segments, segments))):
-            note(f"{name} has REF_FRAME = {change}")
+        changes = dict(filter(None, map(_overruled, record.segments, segments)))
+        for change, contradicts in changes.items():
+            (warn_caller if contradicts else note)(f"{name} has REF_FRAME = {change}")
     for stated in {each.metadata.keys.get("TIME_SYSTEM") for each in record.segments}:
         if stated and time_system and stated.upper() != (system := given["TIME_SYSTEM"]):
-            note(f"{name} has TIME_SYSTEM = {stated[:40]}, which is taken as {system}")
+            tell = warn_caller if stated.upper() in clocks.TIME_SYSTEMS else note
+            tell(f"{name} has TIME_SYSTEM = {stated[:40]}, which is taken as {system}")
     for stated in dict.fromkeys(each.metadata.keys.get("CENTER_NAME") for each in record.segments):
         if stated and center and not same_centre(stated, center):
             warn_caller(
@@ -208,12 +213,13 @@ def _segment(record: SegmentRecord, given: dict[str, str], frame: Any) -> OrbitS
     return segment
 
 
-def _overruled(record: SegmentRecord, segment: OrbitSegment) -> str | None:
-    """Return what a segment's stated frame is taken as, if the user's is another."""
+def _overruled(record: SegmentRecord, segment: OrbitSegment) -> tuple[str, bool] | None:
+    """Return what a stated frame is taken as, if another, and whether that contradicts it."""
     stated = record.metadata.keys | {"TIME_SYSTEM": segment.metadata["TIME_SYSTEM"]}
     if not axes.overrules(segment.metadata, stated):
         return None
-    return f"{axes.label(stated)}, which is taken as {axes.label(segment.metadata)}"
+    change = f"{axes.label(stated)}, which is taken as {axes.label(segment.metadata)}"
+    return change, not axes.leaves_open(stated, segment.states.frame)
 
 
 def _times(epochs: Sequence[str], lines: Sequence[int], system: str) -> Time:

@@ -97,7 +97,8 @@ def test_what_is_ambiguous_asks_for_an_option():
 def test_a_frame_that_the_user_gives_keeps_what_it_leaves_unsaid():
     states = only(read(text(**OF_EPOCH), frame=hf.TrueOfDate(pn_model="1980"))).states
     assert (states.pn_model, states.axes_epoch) == ("1980", Time("2024-01-01"))
-    assert only(read(text(**OF_EPOCH), frame="TOD_EARTH")).states.axes_epoch is None
+    with pytest.warns(AstropyUserWarning, match="which is taken as TOD_EARTH"):
+        assert only(read(text(**OF_EPOCH), frame="TOD_EARTH")).states.axes_epoch is None
     assert only(read(text(REF_FRAME="ITRF-97"), frame=hf.ITRS(eop="zero"))).states.itrf == "ITRF97"
 
 
@@ -149,7 +150,7 @@ def test_a_model_is_recorded_in_a_comment_that_opens_no_file(tmp_path):
     own.write_text("mjd,xp,yp,ut1_utc\n" + "".join(f"{60490 + n},0.1,0.4,0\n" for n in range(5)))
     for eop in (own, hf.EOP.table(source=own)):
         assert only(read(output.replace("eop = zero", f"eop = {eop}"))).states.eop is None
-    output = written(read(text(), frame=hf.ITRS(eop=own)), tmp_path)
+    output = written(read(text(REF_FRAME="ITRF2020"), frame=hf.ITRS(eop=own)), tmp_path)
     assert "rests on the Earth orientation file own.csv\n" in output
 
 

@@ -64,16 +64,29 @@ def test_a_covariance_that_cannot_be_turned_is_named_and_never_loses_its_epoch()
     ("keys", "frame", "said"),
     [
         ({"REF_FRAME": "GCRF"}, "EME2000", "GCRF, which is taken as EME2000"),
-        ({"REF_FRAME": "J2000"}, "ICRF", "J2000, which is taken as ICRF"),
         ({"REF_FRAME": "ITRF-93"}, "ITRF2014", "ITRF-93, which is taken as ITRF2014"),
         ({"REF_FRAME": "TOD", "REF_FRAME_EPOCH": EPOCH}, "TOD_EARTH", f"TOD of {EPOCH}, which"),
         ({"REF_FRAME_EPOCH": EPOCH}, "GCRF", f"GCRF of {EPOCH}, which is taken as GCRF"),
+        ({"REF_FRAME": "MOD"}, hf.TrueOfDate(pn_model="1980"), "MOD, which is taken as TOD"),
+        ({"REF_FRAME": "TDR"}, "GCRF", "TDR, which is taken as GCRF"),
+    ],
+)
+def test_a_frame_that_contradicts_the_file_gives_a_warning(keys, frame, said):
+    with pytest.warns(AstropyUserWarning, match=f"has REF_FRAME = {said}"):
+        read(text(**keys), frame=frame)
+
+
+@pytest.mark.parametrize(
+    ("keys", "frame", "said"),
+    [
+        ({"REF_FRAME": "J2000"}, "ICRF", "J2000, which is taken as ICRF"),
+        ({"REF_FRAME": "TDR"}, "ITRF", "TDR, which is taken as ITRF"),
         ({"REF_FRAME": "MOD", "REF_FRAME_EPOCH": EPOCH}, hf.MeanOfDate(pn_model="1980"), None),
         ({"REF_FRAME": "ICRF"}, "GCRF", None),
         ({"REF_FRAME": None}, "GCRF", None),
     ],
 )
-def test_a_frame_that_contradicts_the_file_is_noted(keys, frame, said):
+def test_a_frame_that_settles_the_files_is_only_noted(keys, frame, said):
     with collected_notes() as notes:
         read(text(**keys), frame=frame)
     assert [f"has REF_FRAME = {said}" in each for each in notes] == ([True] if said else [])
@@ -91,7 +104,8 @@ def test_a_z_in_another_time_system_gives_a_warning():
     content = text(STATE.replace(" ", "Z ", 1), TIME_SYSTEM="TAI")
     with pytest.warns(AstropyUserWarning, match=r"ends in Z.* TAI.*time_system="):
         assert read(content).segments[0].times == Time(NOW, scale="tai")
-    assert read(content, time_system="utc").segments[0].times == Time(NOW, scale="utc")
+    with pytest.warns(AstropyUserWarning, match="TAI, which is taken as UTC"):
+        assert read(content, time_system="utc").segments[0].times == Time(NOW, scale="utc")
 
 
 @pytest.mark.parametrize("system", ["GMST", "MET", "MRT", "SCLK"])

@@ -23,6 +23,7 @@ from hiltonframes.frames.facts import has_path
 from hiltonframes.frames.graph import entered
 from hiltonframes.frames.lending import with_attributes_of
 from hiltonframes.frames.mistakes import warn_if_time_changes
+from hiltonframes.frames.names import warn_of_polar_motion
 from hiltonframes.frames.planning import plan
 from hiltonframes.models.constants import MAS
 from hiltonframes.models.registry import IAU_2006
@@ -49,8 +50,8 @@ def explain(coord: SkyCoord, frame: Any) -> QTable:
     Parameters
     ----------
     coord : `~astropy.coordinates.SkyCoord`
-        The coordinate. If it is in a frame that has no direct edge to this package's, the rows
-        start from the frame through which it enters.
+        The coordinate. If astropy must first take it to another frame, such as the ICRS, the rows
+        start from that frame.
     frame : frame, frame class or frame name
         A frame of this package, or astropy's ICRS, GCRS, CIRS, TETE, ITRS or TEME.
 
@@ -81,6 +82,7 @@ def explain(coord: SkyCoord, frame: Any) -> QTable:
     coord = coord if isinstance(coord, SkyCoord) else SkyCoord(coord, copy=False)
     for name in coord.data.components:
         refuse_samples(getattr(coord.data, name))
+    warn_of_polar_motion(frame)
     target = with_attributes_of(coord, as_frame(frame, beside=coord.frame))
     if not has_path(target):
         raise ConvertError(

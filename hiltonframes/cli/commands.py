@@ -22,6 +22,7 @@ from hiltonframes.frames.arguments import as_frame
 from hiltonframes.frames.celestial import CIRS, MeanPlace
 from hiltonframes.frames.facts import centre_of, is_catalogue_frame
 from hiltonframes.frames.geometric import Geometric
+from hiltonframes.frames.names import warn_of_polar_motion
 from hiltonframes.frames.pairs import FrameOptions, frame_pair
 from hiltonframes.functions.observe import observe
 from hiltonframes.text import typed
@@ -103,6 +104,7 @@ def explain(options: Namespace) -> QTable:
 
 
 def _frames(options: Namespace) -> FrameOptions:
+    warn_of_polar_motion(options.source, options.target)
     return FrameOptions(options.source, options.target, **route.frame_arguments(options))
 
 

@@ -7,7 +7,7 @@ from astropy.time import Time
 
 from .facts import centre_of
 from .lending import with_attributes_of
-from .names import frame_from_name, read_name
+from .names import frame_from_name, read_name, warn_of_polar_motion
 
 
 def as_frame(frame: Any, beside: BaseCoordinateFrame | None = None) -> BaseCoordinateFrame:
@@ -49,6 +49,7 @@ def ends_of_rotation(
     from_frame: Any, to_frame: Any
 ) -> tuple[BaseCoordinateFrame, BaseCoordinateFrame]:
     """Return the two frames of a rotation, the second with what the first lends it."""
+    warn_of_polar_motion(from_frame, to_frame)
     first, second = map(_without_realisation, (from_frame, to_frame))
     source = as_frame(first, beside=as_frame(second))
     return source, with_attributes_of(source, as_frame(second, beside=source))

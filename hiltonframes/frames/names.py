@@ -97,6 +97,7 @@ def frame_from_name(name: str, center: str | None = None) -> type[BaseCoordinate
     `~astropy.utils.exceptions.AstropyUserWarning`
         For a name that says more than a class can hold: a frame "of epoch", a realisation other
         than ITRF2020, or the axes or the centre of `Geometric`. The warning names what to give.
+        Also for TDR and GRC, which have polar motion in other programs.
 
     Examples
     --------
@@ -126,6 +127,7 @@ def frame_from_name(name: str, center: str | None = None) -> type[BaseCoordinate
             f"{name.strip()} gives the class {kind}, whose axes are of date unless it is given "
             f"axes_epoch. Use {kind}(axes_epoch=...)."
         )
+    warn_of_polar_motion(name)
     return meaning.frame
 
 
@@ -166,6 +168,13 @@ def doubt_of_polar_motion(name: str) -> str | None:
     programs = {"TDR": "GMAT", "GRC": "GMAT and Orekit"}.get(name)
     size = "which is up to 19 m in a low orbit"
     return programs and f"{name} has no polar motion here, but has it in {programs}, {size}"
+
+
+def warn_of_polar_motion(*frames: object) -> None:
+    """Warn of each frame that is given by a name to which other programs give polar motion."""
+    for frame in frames:
+        if isinstance(frame, str) and (doubt := doubt_of_polar_motion(frame)):
+            warn_caller(f"{doubt}. Say which is meant: ITRF with it, TIRS without")
 
 
 def _meaning(name: str) -> NamedFrame:

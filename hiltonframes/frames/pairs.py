@@ -69,8 +69,7 @@ class FrameOptions:
         if self.to_center is not None:
             at_site = "location" in _meaning(self.to_frame, None).frame.frame_attributes
             return None if at_site and centre_named(self.to_center) == "earth" else self.to_center
-        is_open = isinstance(self.to_frame, str) and _AXES_ALONE.fullmatch(self.to_frame.strip())
-        return (self.center or center) if is_open else None
+        return (self.center or center) if _names_axes_alone(self.to_frame) else None
 
     def source_frame(self, stated: BaseCoordinateFrame | None) -> BaseCoordinateFrame | None:
         """Return `from_frame` by itself. It keeps the attributes of a file's frame of its class."""
@@ -150,6 +149,7 @@ def frame_pair(
     if alike and source.frame_bias == target.frame_bias:
         advice = f"To go from another variant, give {argument('from_frame_bias')}"
         note(f"both frames have the frame_bias {source.frame_bias}. {advice}")
+    _note_implied_centre(options, centre_of(source), centre_of(target))
     if isinstance(source, Geometric) or isinstance(target, Geometric):
         note_ephemeris(centre_of(source), centre_of(target))
     return source, target
@@ -169,6 +169,17 @@ def note_ephemeris(start: str, end: str) -> None:
         cause = "the centre was changed with astropy's built-in ephemeris, which is kilometres off"
         advice = f"give {argument('ephemeris', 'FILE')}"
         note(f"{cause} for the Earth and the Moon, and far more for a planet: {advice}")
+
+
+def _names_axes_alone(frame: Any) -> bool:
+    return isinstance(frame, str) and bool(_AXES_ALONE.fullmatch(frame.strip()))
+
+
+def _note_implied_centre(options: FrameOptions, start: str, end: str) -> None:
+    """Say so if a name such as ICRF changes the centre, which for an orbit message it does not."""
+    if options.to_center is None and _names_axes_alone(options.to_frame) and start != end:
+        advice = f"To keep the first frame's centre, give {argument('to_center', start)}"
+        note(f"{options.to_frame.strip()} is taken to have the centre {end}. {advice}")
 
 
 def _read(name: str, value: Any, scale: str | None) -> Any:

@@ -170,3 +170,25 @@ def test_a_kernel_in_the_working_folder_is_read_whatever_its_name(name, tmp_path
         for kernel in (name, DE421)
     )
     assert by_name.as_array() == by_path.as_array()
+
+
+@pytest.mark.parametrize(
+    ("words", "said"),
+    [
+        ("--from EME2000 --to ICRF", "ICRF is taken to have the centre barycenter"),
+        ("--from EME2000 --to ICRF --to-center earth", None),
+        ("--from EME2000 --center earth --to ICRF", None),
+        ("--from GCRF --to EME2000", None),
+        ("--from GCRF --to TDR", "TDR has no polar motion here"),
+    ],
+)
+def test_a_name_that_means_more_than_one_thing_is_remarked_on(run, words, said):
+    remarks = run(f"{START} {words}")[1]
+    assert said in remarks if said else not remarks
+
+
+def test_a_unit_that_contradicts_the_heading_gives_a_warning(run, tmp_path):
+    (tmp_path / "star.csv").write_text("ra (deg),dec\n10,20\n")
+    line = "convert star.csv - --to galactic --unit ra="
+    assert "overrules the unit that column ra (deg) states: deg" in run(f"{line}hours")[1]
+    assert "overrules" not in run(f"{line}deg")[1]

@@ -18,7 +18,7 @@ from hiltonframes.frames.names import read_name
         ("TOD,  trueofdate , true-of-date, True_Of_Date, TOD_EARTH", hf.TrueOfDate),
         ("TEME, teme", ac.TEME),
         ("TEMEOFDATE, TEME of date, hf_teme", hf.TEME),
-        ("TIRS, TIRF, GTOD, TDR, GRC, EFG, PEF, pef", hf.TIRS),
+        ("TIRS, TIRF, GTOD, EFG, PEF, pef", hf.TIRS),
         ("CIRS, hf_cirs, CIRF", hf.CIRS),
         ("cirs, Cirs", ac.CIRS),
         ("ITRF, ITRF2020, ITRF20, hf_itrs, FIXED_EARTH, ECEF, WGS84, WGS-84, IGS20", hf.ITRS),
@@ -28,6 +28,20 @@ from hiltonframes.frames.names import read_name
 )
 def test_frames_by_name(names, frame):
     assert {hf.frame_from_name(name) for name in names.split(", ")} == {frame}
+
+
+@pytest.mark.parametrize("name", ["TDR", "grc"])
+def test_a_name_that_has_polar_motion_elsewhere_warns_wherever_it_is_taken(name):
+    frame = hf.EME2000(obstime="2024-01-01")
+    with pytest.warns(AstropyUserWarning, match="has no polar motion here"):
+        assert hf.frame_from_name(name) is hf.TIRS
+    for call in (
+        lambda: hf.rotation(frame, name),
+        lambda: hf.rotator(name, hf.ITRS, "2024-01-01"),
+        lambda: hf.explain(ac.SkyCoord(1, 2, unit="deg", frame=frame), name),
+    ):
+        with pytest.warns(AstropyUserWarning, match="has no polar motion here"):
+            call()
 
 
 def test_every_name_in_the_graph_keeps_its_meaning():

@@ -45,7 +45,11 @@ def column_units(
     given = {role: _unit(role, text) for role, text in request.units.items() if role in roles}
     units = {}
     for role in roles:
-        if unit := given.get(role) or _sibling(role, given) or _stated_unit(role, picks[role]):
+        if unit := given.get(role) or _sibling(role, given):
+            _warn_if_overruled(role, picks[role], unit)
+        elif role == "distance" and picks[role].field.caution:
+            warn_caller(picks[role].field.caution)
+        if unit := unit or _stated_unit(role, picks[role]):
             units[role] = unit
     for role in roles:
         if role not in units and (shared := _sibling(role, units)):
@@ -62,11 +66,19 @@ def column_units(
     return {r: ColumnUnit(units[r]) if r in units else _customary(r, picks[r].field) for r in roles}
 
 
+def _warn_if_overruled(role: str, pick: Pick, given: u.UnitBase) -> None:
+    try:
+        stated = _stated_unit(role, pick)
+    except InputError:  # The user's unit is the cure for one that cannot be read.
+        return
+    if stated not in (None, given) and not pick.field.caution:
+        column = f"column {pick.field.name}"
+        warn_caller(f"{argument('units')} overrules the unit that {column} states: {stated}")
+
+
 def _stated_unit(role: str, pick: Pick) -> u.UnitBase | None:
     """Return the unit that a file gives for a column, apart from its name or within it."""
     field = pick.field
-    if role == "distance" and field.caution:
-        warn_caller(field.caution)
     if isinstance(field.unit, u.UnitBase) and field.unit.is_equivalent(_LIKE[role]):
         return field.unit
     if len(pick.columns) > 1:  # The s of ra_h+ra_m+ra_s is a field, and no unit.

@@ -11,7 +11,7 @@ from hiltonframes.exceptions import InputError, argument, warn_caller
 from hiltonframes.frames.celestial import EME2000
 from hiltonframes.frames.facts import FrameClass, is_catalogue_frame, is_terrestrial
 from hiltonframes.frames.lending import set_attributes
-from hiltonframes.frames.names import doubt_of_polar_motion
+from hiltonframes.frames.names import warn_of_polar_motion
 from hiltonframes.text import typed
 from hiltonframes.text.time_reader import Flags
 
@@ -37,9 +37,7 @@ class Positions:
         found = find_columns(source.described, request, read_record(source.meta))
         if found.record:
             found.record.check_covers_all_rows(source.meta)
-        for name in (request.from_frame, request.to_frame):
-            if isinstance(name, str) and (doubt := doubt_of_polar_motion(name)):
-                warn_caller(f"{doubt}. Say which is meant: ITRF with it, TIRS without")
+        warn_of_polar_motion(request.from_frame, request.to_frame)
         stated = stated_of(source, found, request, warn=needs_frame)
         frame = stated.frame
         kind = request.frame if frame is None else type(frame)

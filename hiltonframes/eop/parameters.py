@@ -178,8 +178,8 @@ class EOP:
             The excess length of day. It changes velocities only.
         dpsi, deps : `~astropy.units.Quantity`, optional
             The pole's offsets in longitude and obliquity from IAU 1980, in place of `dx` and `dy`.
-            Either pair places the celestial pole for every model that takes offsets. So zeros
-            here mean the bare IAU 1976/1980 pole, and zeros there the IAU 2006/2000A one.
+            Each pair is converted where a model needs the other. Zeros here give the bare pole of
+            IAU 1976/1980, whereas zeros for `dx` and `dy` add nothing to that of IAU 2000 or 2006.
 
         Examples
         --------

@@ -92,9 +92,9 @@ class FrameBias:
     epsilon_x, epsilon_y : `~astropy.units.Quantity`
         The J2000 pole's offset toward the 6 h and the 12 h meridian of the ICRS.
     gamma_y : `~astropy.units.Quantity`
-        The angle along the equator between the ecliptic's nodes on the two equators.
+        How far east the J2000 equinox lies of the ecliptic's node on the ICRS equator.
     delta_o : `~astropy.units.Quantity`
-        The angle from the ecliptic's node on the ICRS equator to the origin of the ICRS.
+        How far east the origin of the ICRS lies of the ecliptic's node on its equator.
     uncertainties : `~astropy.units.Quantity`, optional
         The standard errors of those four, in that order. They are zero if left out.
 
@@ -133,7 +133,7 @@ class FrameBias:
         delta_psi, delta_epsilon : `~astropy.units.Quantity`
             The J2000 pole's offsets in ecliptic longitude and in obliquity.
         delta_o : `~astropy.units.Quantity`
-            The angle from the ecliptic's node on the ICRS equator to the origin of the ICRS.
+            How far east the origin of the ICRS lies of the ecliptic's node on its equator.
 
         Examples
         --------
@@ -179,12 +179,12 @@ class FrameBias:
 
     @property
     def gamma_y(self) -> u.Quantity:
-        """The angle along the equator between the ecliptic's nodes on the two equators."""
+        """How far east the J2000 equinox lies of the ecliptic's node on the ICRS equator."""
         return self._angles[2] * u.mas
 
     @property
     def delta_o(self) -> u.Quantity:
-        """The angle from the ecliptic's node on the ICRS equator to the origin of the ICRS."""
+        """How far east the origin of the ICRS lies of the ecliptic's node on its equator."""
         return self._angles[3] * u.mas
 
     @property

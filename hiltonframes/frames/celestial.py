@@ -16,7 +16,7 @@ class J2000Dynamical(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The mean equator and equinox of J2000.0, at the solar system's barycentre.
 
     It differs from the ICRS by the frame bias alone, and is not the FK5. It is the J2000 for stars;
-    that for satellites is `EME2000`. Its name is ``j2000dynamical``.
+    that for satellites is `EME2000`. Its name in a ``SkyCoord`` is ``j2000dynamical``.
 
     Parameters
     ----------
@@ -48,7 +48,7 @@ class MeanPlace(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
 
     It is the J2000 that `frame_bias` names, precessed to `equinox`. The model's own frame bias is
     not used. It has no nutation, parallax or aberration. Proper motion is not applied: for that,
-    start from the stage ``bcrs`` of `observe`. Its name is ``meanplace``.
+    start from the stage ``bcrs`` of `observe`. Its name in a ``SkyCoord`` is ``meanplace``.
 
     Parameters
     ----------
@@ -86,7 +86,7 @@ class EME2000(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
 
     It differs from the GCRS by the frame bias alone, so a star's direction in it includes
     aberration. It is the J2000 for satellites; that for stars is `J2000Dynamical`. It needs a time
-    only to reach another origin or axes that move. Its name is ``eme2000``.
+    only to reach another origin or axes that move. Its name in a ``SkyCoord`` is ``eme2000``.
 
     Parameters
     ----------
@@ -117,8 +117,8 @@ class MeanOfDate(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The mean equator and equinox of date, at the geocentre.
 
     It has the model's own frame bias and its precession, but no nutation and no observed offsets.
-    Its directions include aberration: a star's mean place in an almanac is `MeanPlace`. Its name
-    is ``meanofdate``.
+    Its directions include aberration: a star's mean place in an almanac is `MeanPlace`. Its name in
+    a ``SkyCoord`` is ``meanofdate``.
 
     Parameters
     ----------
@@ -150,9 +150,9 @@ class MeanOfDate(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
 class TrueOfDate(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     """The true equator and equinox of date, at the geocentre or a site: the apparent place.
 
-    The pole is the model's plus the observed offsets, and the equinox is where its equator
-    crosses the ecliptic of date. With ``pn_model="1980"`` nothing observed is added. Refraction
-    is left out. Its name is ``trueofdate``.
+    The pole is the model's plus the observed offsets, and the equinox is where its equator crosses
+    the ecliptic of date. With ``pn_model="1980"`` nothing observed is added. Refraction is left
+    out. Its name in a ``SkyCoord`` is ``trueofdate``.
 
     Parameters
     ----------
@@ -189,9 +189,9 @@ class TEME(Frame):
     """The true equator and mean equinox of SGP4 and of two-line elements, at the geocentre.
 
     Its axes are the Earth's without polar motion, turned back by the mean sidereal time of 1982
-    (Vallado et al. 2006, appendix C). By default it is the same as astropy's TEME. With
-    ``pn_model="1980"`` it is STK's and Orekit's, which is metres away in `EME2000`. Its name is
-    ``hf_teme``.
+    (Vallado et al. 2006, appendix C). This package reads astropy's TEME as this frame. With
+    ``pn_model="1980"`` it is STK's and Orekit's, which is metres away in `EME2000`. Its name in a
+    ``SkyCoord`` is ``hf_teme``.
 
     Parameters
     ----------
@@ -231,13 +231,14 @@ class CIRS(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
 
     It has the true equator of date, and counts right ascension from the celestial intermediate
     origin. Unlike astropy's CIRS, it applies the observed offsets of the pole. The IAU 1976/1980
-    theory has no such origin, so its two models are refused. Its name is ``hf_cirs``.
+    theory has no such origin, so its two models are refused. Its name in a ``SkyCoord`` is
+    ``hf_cirs``.
 
     Parameters
     ----------
     {data}
     {obstime}
-    {pn_model}
+    {pn_model since 2000}
     {eop}
     {location or geocentre}
     {equatorial components}

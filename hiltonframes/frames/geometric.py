@@ -24,8 +24,8 @@ class Geometric(Frame):
 
     To and from this frame, the origin moves by a plain sum of vectors from astropy's active
     ephemeris, velocities included. Light time, deflection and aberration are left out: `observe`
-    applies them. A direction with no distance can be turned, but not taken to another origin.
-    Only a change of centre, or axes that move, need a time. Its name is ``geometric``.
+    applies them. A direction with no distance can be turned, but not taken to another origin. Only
+    a change of centre, or axes that move, need a time. Its name in a ``SkyCoord`` is ``geometric``.
 
     Parameters
     ----------

@@ -144,7 +144,7 @@ def _check_weather(*weather: Any) -> None:
 class AltAz(_Local):
     """Altitude and azimuth, from north through east, above the WGS84 ellipsoid at a site.
 
-    The deflection of the vertical is left out. Its name is ``hf_altaz``.
+    The deflection of the vertical is left out. Its name in a ``SkyCoord`` is ``hf_altaz``.
 
     Parameters
     ----------
@@ -203,7 +203,8 @@ class HADec(_Local):
     **The hour angle is in degrees, where astropy's HADec has hours.** So ``ha.value`` is 15 times
     astropy's. Write ``ha.hour`` or ``ha.deg``, which mean the same in both.
 
-    The pole is that of the ITRS, so polar motion is applied. Its name is ``hf_hadec``.
+    The pole is that of the ITRS, so polar motion is applied. Its name in a ``SkyCoord`` is
+    ``hf_hadec``.
 
     Parameters
     ----------

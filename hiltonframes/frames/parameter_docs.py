@@ -45,6 +45,11 @@ _PARAMETERS = {
             "2000A", "2000B", "2006-xy" or "2000A-xy"; "1980" or "1980-corrected" for the older
             theory of STK, GMAT and SPICE; or "long-term" for ancient dates.
     """,
+    "pn_model since 2000": """
+        pn_model : str, optional
+            The :doc:`theory of precession and nutation </topics/models>`: "2006" (the default),
+            "2000A", "2000B", "2006-xy", "2000A-xy", or "long-term" for ancient dates.
+    """,
     "eop": """
         eop : str, path or `EOP`, optional
             The source of the :doc:`Earth's measured orientation </howto/eop>`: "iers" (the
@@ -58,18 +63,18 @@ _PARAMETERS = {
     """,
     "location or geocentre": """
         location : `~astropy.coordinates.EarthLocation`, astroplan ``Observer`` or str, optional
-            A site, such as "1W,52N,100" with its height in metres. Directions then have the
-            parallax and the aberration of that site. The default is the Earth's centre.
+            A site. Text such as "1W,52N,100" gives its longitude, latitude and height in metres.
+            Directions then have its parallax and its aberration. The default is the geocentre.
     """,
     "location": """
         location : `~astropy.coordinates.EarthLocation`, astroplan ``Observer`` or str, optional
-            The site, such as "1W,52N,100" with its height in metres. Only a change of frame needs
-            it, so pointings can be compared, offset and matched with no site and no time.
+            The site. Text such as "1W,52N,100" gives its longitude, latitude and height in metres.
+            Only a change of frame needs it, so pointings can be compared and matched with none.
     """,
     "diurnal_aberration": """
         diurnal_aberration : bool, optional
             Whether directions include the aberration from the site's own motion. The default is
-            True, and False gives purely geometric look angles.
+            True. False leaves it out, which gives a satellite's geometric look angles.
     """,
     "weather": """
         pressure : `~astropy.units.Quantity`, optional

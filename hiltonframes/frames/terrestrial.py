@@ -30,7 +30,7 @@ class TIRS(_Terrestrial):
     """The Terrestrial Intermediate Reference System, at the geocentre.
 
     It has the true equator of date, and turns with the Earth. Polar motion is left out. With
-    ``pn_model="1980"`` it is the frame called PEF or GTOD. Its name is ``tirs``.
+    ``pn_model="1980"`` it is the frame called PEF or GTOD. Its name in a ``SkyCoord`` is ``tirs``.
 
     Parameters
     ----------
@@ -58,9 +58,9 @@ class TIRS(_Terrestrial):
 class ITRS(_Terrestrial):
     """The International Terrestrial Reference System: geocentric, and fixed to the crust.
 
-    Unlike astropy's ITRS, it applies the observed offsets of the pole, ocean tides and libration.
-    A site's own tides and plate motion are left out. ``earth_location`` gives a position's
-    longitude, latitude and height. Its name is ``hf_itrs``.
+    Unlike astropy's ITRS, it applies the observed offsets of the pole, ocean tides and libration. A
+    site's own tides and plate motion are left out. ``earth_location`` gives a position's longitude,
+    latitude and height. Its name in a ``SkyCoord`` is ``hf_itrs``.
 
     Parameters
     ----------

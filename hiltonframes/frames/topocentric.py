@@ -27,7 +27,7 @@ class TopocentricEME2000(ac.BaseRADecFrame, Frame):  # type: ignore[misc]
     Take both the satellite and the stars into it. The stars then have their aberration, up to 20″
     from their catalogue places, as they do beside the trail in an image. Refraction and the
     satellite's light time are left out. `pn_model` and `eop` only say where the site is. Its name
-    is ``topocentriceme2000``.
+    in a ``SkyCoord`` is ``topocentriceme2000``.
 
     Parameters
     ----------

@@ -66,7 +66,7 @@ def cip(time: Time, pn_model: str | None = None) -> tuple[Angle, Angle, Angle]:
     Parameters
     ----------
     {time}
-    {pn_model}
+    {pn_model since 2000}
 
     Returns
     -------
@@ -92,13 +92,13 @@ def cip_from_angles(time: Time, pn_model: str | None = None) -> tuple[Angle, Ang
     """Return the celestial intermediate pole from the angles of precession and nutation.
 
     These are equations 18 to 22 in chapter 5 of the IERS Conventions (2003). They are good to a few
-    microarcseconds for a century either side of J2000.0, whereas `cip` is exact. The two models of
-    1980 are refused.
+    microarcseconds for a century either side of J2000.0, whereas `cip` is exact.
 
     Parameters
     ----------
     {time}
-    {pn_model}
+    pn_model : str, optional
+        The theory: "2006" (the default), "2000A", "2000B", "2006-xy" or "2000A-xy".
 
     Returns
     -------
@@ -170,7 +170,7 @@ def equation_of_origins(time: Time, pn_model: str | None = None) -> Angle:
     Parameters
     ----------
     {time}
-    {pn_model}
+    {pn_model since 2000}
 
     Returns
     -------
@@ -307,7 +307,7 @@ def offsets_to_nutation(
     method : {1, 2, 3, 4}, optional
         Kaplan's procedures, in his order. 1, or "rigorous", is exact. 2 takes the pole's third
         coordinate from a uniform precession, and 3 leaves it unchanged. 4 uses equation 23 in
-        chapter 5 of the IERS Conventions (2003).
+        chapter 5 of the IERS Conventions (2003), and is refused for the model "long-term".
     {pn_model}
 
     Returns
@@ -348,7 +348,7 @@ def nutation_to_offsets(
     method : {1, 2, 3, 4}, optional
         Kaplan's procedures, in his order. 1, or "rigorous", is exact. 2 takes the pole's third
         coordinate from a uniform precession, and 3 leaves it unchanged. 4 uses equation 23 in
-        chapter 5 of the IERS Conventions (2003).
+        chapter 5 of the IERS Conventions (2003), and is refused for the model "long-term".
     {pn_model}
 
     Returns
@@ -369,10 +369,17 @@ def nutation_to_offsets(
 
 
 def nutation_amplitudes() -> QTable:
-    """Return the IAU 2000A terms as prograde and retrograde circles (IERS 2003, section 5.9).
+    """Return the terms of IAU 2000A nutation as prograde and retrograde circles.
 
-    Each of the 1365 rows has the fourteen ``multipliers`` of its argument, its ``period``, which
-    is negative where the argument decreases, and the four amplitudes of eq. (47) at J2000.0.
+    This is the form of section 5.9 in the IERS Conventions (2003).
+
+    Returns
+    -------
+    `~astropy.table.QTable`
+        Each of the 1365 rows has the fourteen ``multipliers`` of its argument, and its ``period``,
+        which is negative where the argument decreases. The amplitudes of equation 47, at J2000.0,
+        are ``prograde_in_phase``, ``prograde_out_of_phase``, ``retrograde_in_phase`` and
+        ``retrograde_out_of_phase``.
 
     Examples
     --------

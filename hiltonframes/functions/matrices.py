@@ -71,8 +71,8 @@ def celestial_to_terrestrial_matrix(
 ) -> Array:
     """Return the matrix from the GCRS to the ITRS by a method of the IERS Conventions (2003).
 
-    `rotation` gives the same matrix faster, and with its rate. This one is for checking software
-    that uses the equinox.
+    With the same `pn_model`, `rotation` gives this matrix faster, and with its rate. This function
+    is for checking software that uses the equinox, and so has other defaults.
 
     Parameters
     ----------

@@ -42,7 +42,7 @@ class _OnTheGround:
 class Observation:
     """The stages of an observed place, as `observe` returns them.
 
-    Those of a body in the solar system have velocities, all but `astrometric`. A star's have none.
+    The stages of a body have velocities, all but `astrometric`. Those of a star have none.
     Each stage has its own arrays, so changing one changes neither another nor the source.
     An observer in orbit has no horizon, so `hadec`, `altaz`, `observed` and `observed_radec` then
     raise an error.
@@ -50,7 +50,8 @@ class Observation:
 
     #: In the ICRS, from the barycentre: where the light that reaches the geocentre left the source.
     bcrs: SkyCoord
-    #: From the observer, or else the geocentre: the ICRS direction of a far star that it covers.
+    #: From the observer, or else the geocentre: the ICRS direction of a distant star that would
+    #: appear at the same place.
     astrometric: SkyCoord
     #: From the geocentre, with light deflection and annual aberration.
     gcrs: SkyCoord

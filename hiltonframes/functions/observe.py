@@ -91,13 +91,13 @@ def observe(
 
     Orbits are not integrated, so a state that is over 0.01 s from the time of observation is
     refused. So is an Earth-centred state beyond two million kilometres, since a planet's place in
-    the GCRS nearly always has its light time already. A kernel serves to its very end, and from its
-    start plus the light time.
+    the GCRS nearly always has its light time already. With a JPL kernel, the time may run from the
+    kernel's start, plus the light time, to its end.
 
     An observer more than 100 km above the equator's radius needs a velocity, for its aberration.
     A state holds no acceleration, so the rates of the angles leave out the change of that
     aberration, which is 6 milliarcseconds a second in a low orbit. Range rates are not affected.
-    For the source "earth", the stages from the geocentre are NaN.
+    For the source "earth", which needs such an observer, the stages from the geocentre are NaN.
 
     Examples
     --------

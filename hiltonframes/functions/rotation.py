@@ -152,7 +152,7 @@ def rotation(from_frame: Any, to_frame: Any) -> FrameRotation:
     Returns
     -------
     FrameRotation
-        Toward `HADec` or `AltAz`, whose axes are left-handed, the matrix is a reflection too.
+        `HADec` and `AltAz` have left-handed axes. If just one end is such, the matrix reflects too.
 
     Raises
     ------

@@ -291,7 +291,7 @@ def rotator(from_frame: Any, to_frame: Any, start: Any) -> Rotator:
     """Return the rotation between two frames as a fast function of seconds since a start.
 
     It is meant for an orbit integrator or a control loop, which ask for one instant at a time.
-    Its matrices are those of `rotation` to within 0.1 microarcseconds, in whatever order they are
+    Its matrices :doc:`match </topics/accuracy>` those of `rotation`, in whatever order they are
     asked for. The frames need no ``obstime``.
 
     Parameters

@@ -121,7 +121,7 @@ def test_the_eclipse_of_136_bc_is_total_at_babylon():
     day, partial, total = watch(QUIET)
     spans = [partial[0] - day[0], total[0] - partial[0], partial[-1] - partial[0]]
     within(np.subtract(spans, [96, 72, 140]), 12, "minutes")
-    # With no ΔT the shadow misses Babylon altogether.
+    # With no ΔT the shadow misses Babylon all that morning.
     assert watch("zero")[1].size == 0
 
 

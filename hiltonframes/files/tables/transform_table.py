@@ -54,7 +54,7 @@ def transform_table(
     ----------
     {table}
     to_frame, from_frame : frame, frame class or frame name
-        By default, the positions are in the frame that the table states, or in the ICRS.
+        `from_frame` defaults to the frame that the table states, or for ra and dec to the ICRS.
     obstime : `~astropy.time.Time` or str, optional
         One time for all the rows. The default is that of either frame, or else a column of times.
     {epoch, columns and units}

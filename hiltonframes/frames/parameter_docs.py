@@ -50,6 +50,12 @@ _PARAMETERS = {
             The :doc:`theory of precession and nutation </topics/models>`: "2006" (the default),
             "2000A", "2000B", "2006-xy", "2000A-xy", or "long-term" for ancient dates.
     """,
+    "method of Kaplan": """
+        method : {1, 2, 3, 4}, optional
+            Kaplan's procedures, in his order. 1, or "rigorous", is exact. 2 takes the pole's third
+            coordinate from a uniform precession, and 3 leaves it unchanged. 4 uses equation 23 in
+            chapter 5 of the IERS Conventions (2003), and is refused for the model "long-term".
+    """,
     "eop": """
         eop : str, path or `EOP`, optional
             The source of the :doc:`Earth's measured orientation </howto/eop>`: "iers" (the

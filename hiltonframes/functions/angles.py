@@ -304,10 +304,7 @@ def offsets_to_nutation(
     {time}
     dx, dy : `~astropy.units.Quantity`
         The offsets :math:`dX` and :math:`dY` of the celestial pole in the GCRS, as angles.
-    method : {1, 2, 3, 4}, optional
-        Kaplan's procedures, in his order. 1, or "rigorous", is exact. 2 takes the pole's third
-        coordinate from a uniform precession, and 3 leaves it unchanged. 4 uses equation 23 in
-        chapter 5 of the IERS Conventions (2003), and is refused for the model "long-term".
+    {method of Kaplan}
     {pn_model}
 
     Returns
@@ -345,10 +342,7 @@ def nutation_to_offsets(
     {time}
     dpsi, deps : `~astropy.units.Quantity`
         The corrections to the model's nutation in longitude and in obliquity, as angles.
-    method : {1, 2, 3, 4}, optional
-        Kaplan's procedures, in his order. 1, or "rigorous", is exact. 2 takes the pole's third
-        coordinate from a uniform precession, and 3 leaves it unchanged. 4 uses equation 23 in
-        chapter 5 of the IERS Conventions (2003), and is refused for the model "long-term".
+    {method of Kaplan}
     {pn_model}
 
     Returns

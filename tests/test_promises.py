@@ -20,6 +20,7 @@ from astropy.table import QTable, vstack
 from astropy.time import Time
 
 import hiltonframes as hf
+from hiltonframes.functions.observation import NoHorizonError
 
 from .helpers import SITE, TIME, apart, frame_at, stars
 
@@ -92,6 +93,13 @@ def limit_for(old):
     return 0.02 if getattr(old, "location", None) is None else 0.25
 
 
+def is_unset(stored, name):
+    try:
+        return getattr(stored, name) is None
+    except NoHorizonError:
+        return True
+
+
 def assert_same(old, new):
     assert type(old) is type(new)
     if isinstance(old, SkyCoord | BaseCoordinateFrame):
@@ -120,7 +128,7 @@ def assert_same(old, new):
     elif dataclasses.is_dataclass(old):
         for field in dataclasses.fields(old):
             # What a later release added may be absent, but must be there to ask for.
-            if getattr(old, field.name) is not None:
+            if not is_unset(old, field.name):
                 assert_same(getattr(old, field.name), getattr(new, field.name))
     else:
         # A residual at the level of rounding differs from one NumPy to the next.
@@ -144,7 +152,8 @@ def coordinates_in(stored):
         yield from (segment.states for segment in stored.segments)
     elif dataclasses.is_dataclass(stored):
         for field in dataclasses.fields(stored):
-            yield from coordinates_in(getattr(stored, field.name))
+            if not is_unset(stored, field.name):
+                yield from coordinates_in(getattr(stored, field.name))
 
 
 def use(coord):

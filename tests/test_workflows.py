@@ -148,6 +148,58 @@ def test_a_table_saved_by_release_0_2_still_opens():
         within(velocity(read[name]) - velocity(today[name]), speed, "m/s")
 
 
+def table_of_release_0_3():
+    """Return coordinates with the frames and the strings that release 0.3 added."""
+    time, motion = Time("2020-01-03"), ([[7e6, 0, 1e6], [0, 4e7, 0]], [[0, 7e3, 0]] * 2)
+    about = {
+        "moon": {"ref_axes": "ECLIPJ2000"},
+        "jupiter-barycenter": {"ref_axes": "ecliptic", "frame_bias": 3},
+        "barycenter": {"ref_axes": "EME2000"},
+    }
+    table = QTable(
+        {
+            centre: state(hf.Geometric(obstime=time, center_body=centre, **axes), *motion)
+            for centre, axes in about.items()
+        }
+    )
+    mean = hf.MeanPlace(equinox="J2024.5", frame_bias="llr", pn_model="1980")
+    table["mean"] = moving_stars().transform_to(mean)
+    craft = state(hf.EME2000(obstime=time), *motion)[0]
+    table["in orbit"] = hf.observe(stars(2), time, craft, eop="zero").topocentric
+    return table
+
+
+def test_a_table_saved_by_release_0_3_still_opens_and_can_be_used(tmp_path):
+    """Never write this file again, nor the other files of that release."""
+    read, today = QTable.read(SAVED / "saved-by-0.3.ecsv"), table_of_release_0_3()
+    vstack([read[:1], read.copy()[1:]]).write(tmp_path / "again.ecsv")
+    for table in (read, QTable.read(tmp_path / "again.ecsv")):
+        assert table.colnames == today.colnames
+        for name in today.colnames:
+            assert table[name].frame.is_equivalent_frame(today[name].frame)
+            within(apart(table[name].icrs, today[name].icrs), FLOAT32_NOISE)
+
+
+@pytest.mark.parametrize("suffix", ["ecsv", "fits", "vot", "parquet"])
+def test_a_file_converted_by_release_0_3_converts_back(suffix):
+    """States in EME2000 about the Moon were taken to ECLIPJ2000, at times in TT."""
+    path = SAVED / f"converted-by-0.3.{suffix}"
+    states = hf.read_coordinates(path)
+    assert (states.center_body, states.ref_axes) == ("moon", "ECLIPJ2000")
+    assert np.all(states.obstime == Time(["2020-01-03", "2020-01-05"], scale="tt"))
+    back = hf.transform_table(path, "EME2000", to_center="moon", prefix="back")
+    within([(back[f"back_{axis}"] - back[axis]).to_value(u.m) for axis in "xyz"], 1e-8, "m")
+
+
+@pytest.mark.parametrize("suffix", ["kvn", "xml"])
+def test_a_message_written_by_release_0_3_converts_back(suffix):
+    """A state in EME2000 was taken to the mean axes of 2010, by the theory of 1980."""
+    message = hf.read_oem(SAVED / f"message-by-0.3.{suffix}")
+    (back,) = message.transform_to("EME2000").segments
+    within(back.positions.to_value(u.m) - [6800e3, 0, 0], 1e-8, "m")
+    within(back.velocities.to_value(u.m / u.s) - [0, 4800, 6000], 1e-11, "m/s")
+
+
 def test_a_file_converted_by_release_0_2_converts_back(capsys):
     """It was ``--to hf_altaz`` with a time, a site, air, a model and fixed Earth orientation."""
     assert main(["convert", str(SAVED / "converted-by-0.2.ecsv"), "-", "--to", "icrs"]) == 0

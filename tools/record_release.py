@@ -81,6 +81,10 @@ def samples() -> Iterator[tuple[str, Any]]:
     yield "Rotator", hf.rotator(GCRS(), hf.ITRS(eop=FIXED), TIME[0])
     yield "TimeMismatchWarning", hf.TimeMismatchWarning("the cause")
     yield "Observation", hf.observe(STARS[:2], TIME[0], SITE, eop=FIXED)
+    craft = message.segments[0].states[0]
+    craft = SkyCoord(GCRS(craft.data, obstime=TIME[0]))
+    yield "Observation, in orbit", hf.observe(STARS[:2], TIME[0], craft, eop=FIXED)
+    yield "FrameIdentification, of a unit", hf.identify_frame([7e3, 0, 0] * u.m, known)
 
 
 def containers() -> Iterator[tuple[str, Any]]:

@@ -101,3 +101,17 @@ def test_a_time_of_day_that_was_not_read_is_never_dropped_in_silence(tmp_path):
         hf.read_coordinates(path, frame="GCRF", units="km")
     states = hf.read_coordinates(path, frame="GCRF", units="km", columns={"time": "date+when"})
     assert np.all(states.obstime == EXPECTED)
+
+
+@pytest.mark.parametrize("zone", ["EST", "CEST", "local"])
+def test_a_zone_by_name_is_not_passed_over_in_silence_when_the_scale_is_given(tmp_path, zone):
+    path = save(tmp_path / "in.csv", f"Time ({zone})", "2020-01-{d} 18:45", ",", "xyz")
+    with pytest.warns(UserWarning, match=f"'{zone}' in its heading was passed over") as caught:
+        states = hf.read_coordinates(path, frame="GCRF", units="km", scale="utc")
+    assert len(caught) == 1
+    assert np.all(states.obstime == EXPECTED)
+
+
+def test_a_scale_settles_an_unknown_one_in_a_heading(tmp_path):
+    path = save(tmp_path / "in.csv", "Time (ET)", "2020-01-{d} 18:45", ",", "xyz")
+    assert hf.read_coordinates(path, frame="GCRF", units="km", scale="tdb").obstime.scale == "tdb"

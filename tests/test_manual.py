@@ -3,6 +3,8 @@
 import inspect
 import itertools
 import re
+import subprocess
+import sys
 from fractions import Fraction
 
 import astropy.units as u
@@ -61,6 +63,9 @@ def test_a_reference_page_describes_each_of_its_parameters(name):
 
 
 def test_the_package_imports_without_docstrings():
+    bare = [sys.executable, "-OO", "-c", "import astropy.coordinates"]
+    if subprocess.run(bare, capture_output=True, check=False).returncode:
+        pytest.skip("this astropy cannot itself be imported without docstrings")
     program = "import hiltonframes as hf; print(hf.AltAz.__doc__, hf.observe.__doc__)"
     assert python(program, env={"PYTHONOPTIMIZE": "2"}).split() == ["None", "None"]
 

@@ -55,16 +55,17 @@ def how_written(
     """Return how some columns are read, and add to `reading` what holds for all their chunks."""
     named = [fields[index] for index in columns.day + columns.parts]
     main, clock = named[0], names.clock_in_names(named)
-    is_known = options.scale or main.clock.scale or "scale" in reading
+    is_settled = "scale" in reading  # By an earlier chunk, which gave any warning.
+    is_known = options.scale or main.clock.scale or is_settled
     if (remark := clock.pop("unknown", "")) and not is_known:
         cause = f"{quoted(remark)} in its heading is not a time scale that is known"
         advice = f", or give {argument('scale')}" * options.of_positions
         if options.of_positions or _LIKE_A_ZONE.search(remark):
             raise InputError(f"{cause}: write a zone as (UTC-05:00){advice}")
         warn_caller(f"column {main.name}: {cause}, and was passed over")
-    scale = _scale(main, clock.pop("scale", None), options.scale, warn="scale" not in reading)
+    scale = _scale(main, clock.pop("scale", None), options.scale, warn=not is_settled)
     is_civil = scale in ("utc", clocks.UNIVERSAL_TIME)
-    if is_known and is_civil and "scale" not in reading and _LIKE_A_ZONE.search(remark):
+    if is_civil and not is_settled and _LIKE_A_ZONE.search(remark):
         cause = f"{quoted(remark)} in its heading was passed over, and its times were not shifted"
         warn_caller(f"column {main.name}: {cause}. If that is a zone, write it as (UTC-05:00)")
     found = {"scale": scale, "order": options.date_order}

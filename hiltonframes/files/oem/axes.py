@@ -107,28 +107,29 @@ def needs_epoch(name: str | None) -> bool:
     return bool(name and _OF_EPOCH.search(name))
 
 
-def _names_a_frame(metadata: Keys) -> bool:
-    """Return whether some keys give one frame that is known, as J2000 does not."""
-    try:
-        _stated(metadata, {})
-    except (KeyError, ValueError):
-        return False
-    return True
-
-
 def overrules(meant: Keys, stated: Keys) -> bool:
     """Return whether the keys of a user's frame differ from a file's, in more than spelling."""
-    if not (_names_a_frame(stated) and _names_a_frame(meant)):
+    old, new = _known_frame(stated), _known_frame(meant)
+    if old is None or new is None:
         return "REF_FRAME" in stated
-    old, new = _stated(stated, {}), _stated(meant, {})
     return described(old, meant) != described(new, meant) or _has_spare_epoch(new, stated)
 
 
-def leaves_open(stated: Keys, frame: BaseCoordinateFrame) -> bool:
-    """Return whether a file's keys may mean a frame, as J2000 may the ICRF, and TDR the ITRF."""
-    if not _names_a_frame(stated):
-        return True
-    return isinstance(frame, ITRS) and bool(doubt_of_polar_motion(stated["REF_FRAME"]))
+def contradicts(frame: BaseCoordinateFrame, stated: Keys) -> bool:
+    """Return whether a frame that overrules a file's keys is not one that they may mean.
+
+    J2000 may mean the ICRF, and TDR the ITRF.
+    """
+    if _known_frame(stated) is None:
+        return False
+    return not (isinstance(frame, ITRS) and doubt_of_polar_motion(stated["REF_FRAME"]))
+
+
+def _known_frame(metadata: Keys) -> BaseCoordinateFrame | None:
+    try:
+        return _stated(metadata, {})
+    except (KeyError, ValueError):
+        return None
 
 
 def label(metadata: Keys) -> str:

@@ -219,7 +219,7 @@ def _overruled(record: SegmentRecord, segment: OrbitSegment) -> tuple[str, bool]
     if not axes.overrules(segment.metadata, stated):
         return None
     change = f"{axes.label(stated)}, which is taken as {axes.label(segment.metadata)}"
-    return change, not axes.leaves_open(stated, segment.states.frame)
+    return change, axes.contradicts(segment.states.frame, stated)
 
 
 def _times(epochs: Sequence[str], lines: Sequence[int], system: str) -> Time:

@@ -45,11 +45,14 @@ def column_units(
     given = {role: _unit(role, text) for role, text in request.units.items() if role in roles}
     units = {}
     for role in roles:
+        pick = picks[role]
         if unit := given.get(role) or _sibling(role, given):
-            _warn_if_overruled(role, picks[role], unit)
-        elif role == "distance" and picks[role].field.caution:
-            warn_caller(picks[role].field.caution)
-        if unit := unit or _stated_unit(role, picks[role]):
+            _warn_if_overruled(role, pick, unit)
+            units[role] = unit
+            continue
+        if role == "distance" and pick.field.caution:
+            warn_caller(pick.field.caution)
+        if unit := _stated_unit(role, pick):
             units[role] = unit
     for role in roles:
         if role not in units and (shared := _sibling(role, units)):

@@ -91,6 +91,7 @@ class NamedTable:
         kept = ~dated_only
         for name in {"x", "y", *_UT1} & columns.keys():
             kept &= ~(np.isnan(columns[name]) & np.array(list(map(bool, self._text(name))), bool))
+        _warn_of_lost_values(mjd[~kept & ~dated_only])
         columns = {name: column[kept] for name, column in columns.items()}
         line = np.array(self.chunk.lines, int)[kept]
         records = gather(line, mjd[kept], status[kept], columns, from_1980=self.from_1980)
@@ -147,6 +148,13 @@ class NamedTable:
                     cause = f"the row is garbled: {quoted(word)} is not a type of data"
                     raise InputError(cause, self.chunk.lines[row])
         return status if final is None else np.where(np.isnan(final), status, FINAL)
+
+
+def _warn_of_lost_values(mjd: Array) -> None:
+    if mjd.size:
+        others = f", like {mjd.size - 1} more," if mjd.size > 1 else ""
+        cause = f"The row for MJD {mjd[0]:.10g}{others} lacks the pole or UT1"
+        warn_caller(EOPWarning(f"{cause}, so its other values are left out. Fill or remove it."))
 
 
 def _units_by_size(raw: Columns, mjd: Array) -> dict[str, float]:

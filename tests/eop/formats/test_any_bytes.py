@@ -65,6 +65,7 @@ def damaged(content, chance):
 
 @pytest.mark.parametrize("name", SEEDS)
 @pytest.mark.filterwarnings("ignore:The column .* lacks its pair:hiltonframes.EOPWarning")
+@pytest.mark.filterwarnings("ignore:The row for .* lacks the pole or UT1:hiltonframes.EOPWarning")
 def test_any_damage_gives_a_table_or_our_error(tmp_path, name):
     good = "\n".join(SEEDS[name](tmp_path)).encode()
     sources.file_table(str(write(tmp_path, good)))

@@ -84,7 +84,15 @@ def test_every_column_newest_first_with_errors(tmp_path):
 def test_a_row_with_na_is_passed_over(tmp_path):
     lines = typed("MJD x y UT1-UTC", "{mjd} {x} {y} {ut}")
     lines[6] = "58854 0.07 0.28 NA"
+    with pytest.warns(hf.EOPWarning, match="MJD 58854 lacks the pole.*other values are left out"):
+        values = read(write(tmp_path, lines), DATES[5])
     # The cubic through the days around it.
+    within(values.ut1_utc.value - files.rows()[5][6], 2e-5, "s")
+
+
+def test_a_row_of_nothing_but_na_loses_nothing_and_gives_no_warning(tmp_path):
+    lines = typed("MJD x y UT1-UTC", "{mjd} {x} {y} {ut}")
+    lines[6] = "58854 NA NA NA"
     within(read(write(tmp_path, lines), DATES[5]).ut1_utc.value - files.rows()[5][6], 2e-5, "s")
 
 
